@@ -7,9 +7,9 @@ from urllib.parse import urlsplit
 
 from flask.testing import FlaskClient
 
-from issuer_app.mail import sending
+from issuer_app.letters import outbox
 from issuer_app.portal.app import create_app
-from issuer_app.work import jobs
+from issuer_app.worker import jobs
 from tests.installation import ROSTER
 
 PASSWORD = "a few unrelated words"
@@ -78,7 +78,7 @@ class Portal:
 
     def letters(self, address=None):
         try:
-            return sending.outbox(self.site, 100, address)
+            return outbox.outbox(self.site, 100, address)
         finally:
             self.site.end_session()
 

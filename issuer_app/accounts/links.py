@@ -8,9 +8,9 @@ from datetime import timedelta
 from sqlalchemy import delete
 
 from issuer_app.accounts.models import Link, Purpose
-from issuer_app.accounts.tokens import hashed, new_token
-from issuer_app.errors import Refusal
-from issuer_app.installation.database import now
+from issuer_app.core.database import now
+from issuer_app.core.errors import Refusal
+from issuer_app.core.tokens import hashed, new_token
 from issuer_app.installation.site import Site
 
 PATHS = {

@@ -4,7 +4,7 @@ from enum import StrEnum
 from sqlalchemy import ForeignKey
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
-from issuer_app.installation.database import Hash, Id, Model
+from issuer_app.core.database import Hash, Id, Model, now
 from issuer_app.schools.models import School
 
 
@@ -72,3 +72,15 @@ class Link(Model):
     school_id: Mapped[int | None] = mapped_column(ForeignKey("schools.id"))
     detail: Mapped[str]
     expires_at: Mapped[datetime] = mapped_column(index=True)
+
+
+class ApiToken(Model):
+    __tablename__ = "api_tokens"
+
+    id: Mapped[Id]
+    school_id: Mapped[int] = mapped_column(ForeignKey("schools.id"))
+    label: Mapped[str]
+    hash: Mapped[Hash] = mapped_column(unique=True)
+    created_at: Mapped[datetime] = mapped_column(default=now)
+
+    school: Mapped[School] = relationship()

@@ -8,8 +8,8 @@ from sqlalchemy import delete, update
 
 from diploma_format.record import new_id
 from issuer_app.accounts.models import Account, RecoveryCode
-from issuer_app.accounts.tokens import hashed
-from issuer_app.errors import Refusal
+from issuer_app.core.errors import Refusal
+from issuer_app.core.tokens import hashed
 from issuer_app.installation.site import Site
 
 _STEP_SECONDS = 30
@@ -22,7 +22,7 @@ def enable(site: Site, account: Account, secret: str, code: str) -> list[str]:
     if step is None:
         raise Refusal("That is not the code which the app shows now. Check the phone's clock.")
     disable(site, account)
-    account.sealed_totp = site.vault.seal(secret.encode(), _label(account))
+    account.sealed_totp = site.vault.encrypt(secret.encode(), _label(account))
     account.totp_step = step
     codes = [new_id() for _ in range(_RECOVERY_CODES)]
     site.db.add_all(RecoveryCode(account_id=account.id, hash=hashed(_plain(c))) for c in codes)
@@ -38,7 +38,7 @@ def disable(site: Site, account: Account) -> None:
 
 def accepts(site: Site, account: Account, code: str) -> bool:
     """Whether `code` is right. Either kind works only once."""
-    secret = site.vault.unseal(account.sealed_totp or b"", _label(account)).decode()
+    secret = site.vault.decrypt(account.sealed_totp or b"", _label(account)).decode()
     if step := _matching_step(secret, code):
         unused = update(Account).where(Account.id == account.id, Account.totp_step < step)
         accepted = site.changed(unused.values(totp_step=step))

@@ -10,23 +10,18 @@ from sqlalchemy import delete, select
 
 from issuer_app.accounts import second_factor
 from issuer_app.accounts.models import Account, Link, Purpose, Role, Visit
-from issuer_app.errors import Refusal
+from issuer_app.core.addresses import checked_address
+from issuer_app.core.errors import Refusal
 from issuer_app.installation.site import Site
 from issuer_app.mail import queue as mail
 from issuer_app.mail.models import Kind, Mail
-from issuer_app.rosters.rows import email_fault
+from issuer_app.mail.queue import post
 from issuer_app.schools.models import School
 
 MIN_PASSWORD = 12
 
 _HASHER = PasswordHasher()
 _HASHING = BoundedSemaphore(2)  # Each takes 64 MB.
-
-
-def checked_address(email: str) -> str:
-    if fault := email_fault(email.strip()):
-        raise Refusal(fault)
-    return email.strip().lower()
 
 
 def find(site: Site, email: str) -> Account | None:
@@ -120,3 +115,11 @@ def remove(site: Site, school: School | None, email: str) -> None:
     if school:
         withdraw_invitations(site, school, address)
     site.db.commit()
+
+
+def post_to_approvers(
+    site: Site, school: School, kind: Kind, about: str = "", but: str = ""
+) -> None:
+    approvers = select(Account.email).filter_by(school_id=school.id, role=Role.APPROVER)
+    for address in site.db.scalars(approvers.where(Account.email != but)).all():
+        post(site, kind, address, school.id, about)

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from sqlalchemy.exc import IntegrityError
 
 from issuer_app.api.models import IdempotencyKey
-from issuer_app.errors import Refusal
+from issuer_app.core.errors import Refusal
 from issuer_app.installation.site import Site
 from issuer_app.schools.models import School
 

@@ -1,22 +1,9 @@
 from datetime import datetime
 
 from sqlalchemy import JSON, ForeignKey
-from sqlalchemy.orm import Mapped, mapped_column, relationship
+from sqlalchemy.orm import Mapped, mapped_column
 
-from issuer_app.installation.database import Hash, Id, Model, now
-from issuer_app.schools.models import School
-
-
-class ApiToken(Model):
-    __tablename__ = "api_tokens"
-
-    id: Mapped[Id]
-    school_id: Mapped[int] = mapped_column(ForeignKey("schools.id"))
-    label: Mapped[str]
-    hash: Mapped[Hash] = mapped_column(unique=True)
-    created_at: Mapped[datetime] = mapped_column(default=now)
-
-    school: Mapped[School] = relationship()
+from issuer_app.core.database import Hash, Model, now
 
 
 class IdempotencyKey(Model):

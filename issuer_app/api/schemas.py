@@ -3,8 +3,8 @@
 from marshmallow import EXCLUDE, Schema, fields
 from marshmallow.validate import Length, NoneOf, OneOf, Range, Regexp
 
-from issuer_app.diplomas.models import State
-from issuer_app.diplomas.revoking import MAX_REASON_CHARACTERS
+from issuer_app.awards.models import State
+from issuer_app.awards.revoking import MAX_REASON_CHARACTERS
 from issuer_app.rosters.rows import MAX_CELL_CHARACTERS, REQUIRED_COLUMNS
 
 MAX_AT_ONCE = 5000

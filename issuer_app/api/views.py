@@ -9,20 +9,22 @@ from flask_smorest import Api, Blueprint
 from werkzeug.datastructures import WWWAuthenticate
 from werkzeug.exceptions import Unauthorized
 
-from issuer_app.api import idempotency, schemas, tokens
+from issuer_app.accounts import api_tokens
+from issuer_app.api import idempotency, schemas
 from issuer_app.audit import log
-from issuer_app.diplomas import issuing, queries, rendering, revoking
-from issuer_app.diplomas.listing import diploma_json
-from issuer_app.diplomas.models import Diploma
-from issuer_app.diplomas.planning import Order
-from issuer_app.errors import NotFound
-from issuer_app.portal.context import current_site
-from issuer_app.portal.downloads import diploma_download
-from issuer_app.portal.throttling import throttle
+from issuer_app.awards import queries, revoking
+from issuer_app.awards.listing import diploma_json
+from issuer_app.awards.models import Diploma
+from issuer_app.core import leases
+from issuer_app.core.errors import NotFound
+from issuer_app.issuing import stage1_store, stage2_render
+from issuer_app.issuing.planning import Order
 from issuer_app.rosters.rows import BadRows, Problem, Row, parse_row
 from issuer_app.schools import services as schools
 from issuer_app.schools.models import School
-from issuer_app.work import leases
+from issuer_app.web.context import current_site
+from issuer_app.web.downloads import diploma_download
+from issuer_app.web.throttling import throttle
 
 Json = dict[str, Any]
 
@@ -60,7 +62,7 @@ def failure(error: Exception, status: int, message: str) -> ResponseReturnValue:
 @pages.before_request
 def authenticate() -> None:
     given = request.authorization
-    g.token = tokens.find(current_site(), (given and given.token) or "")
+    g.token = api_tokens.find(current_site(), (given and given.token) or "")
     if g.token is None:
         throttle("60/minute")
         challenge = WWWAuthenticate("bearer")
@@ -163,7 +165,7 @@ def cohort(cohort_id: str) -> Json:
         "id": found.id,
         "state": found.stage,
         "size": found.size,
-        "rendered": found.size - rendering.count_left(site, found.id),
+        "rendered": found.size - stage2_render.count_left(site, found.id),
         "delay": leases.delay_of(site, found.id),
         "problems": _problems([Problem(line, None, why) for line, why in found.problems or []]),
     }
@@ -190,7 +192,7 @@ def _once(headers: Json, act: Callable[[], list[str]]) -> list[Json]:
 
 def _begin(order: Order) -> list[str]:
     schools.check_signer(current_site(), _school(), to_issue=True)
-    return issuing.begin(current_site(), _school(), order).diploma_ids
+    return stage1_store.begin(current_site(), _school(), order).diploma_ids
 
 
 def _rows(awards: Sequence[Json]) -> list[Row]:

@@ -7,9 +7,9 @@ from sqlalchemy import select, update
 from issuer_app.audit import hashes
 from issuer_app.audit.checking import anchors_among
 from issuer_app.audit.models import LogEntry
-from issuer_app.chain import stamping
-from issuer_app.installation.database import now
+from issuer_app.core.database import now
 from issuer_app.installation.site import Site
+from issuer_app.schools import stamping
 from issuer_app.schools.models import School
 
 

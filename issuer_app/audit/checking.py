@@ -7,7 +7,7 @@ from datetime import datetime, timedelta
 from typing import Any
 
 from issuer_app.audit import hashes
-from issuer_app.errors import Refusal
+from issuer_app.core.errors import Refusal
 from verifier.facts import moment
 from verifier.wording import minute
 

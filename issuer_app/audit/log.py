@@ -12,8 +12,8 @@ from sqlalchemy import insert, select, update
 from diploma_format.record import iso_time
 from issuer_app.audit import hashes
 from issuer_app.audit.models import LogEntry
-from issuer_app.diplomas.models import Diploma
-from issuer_app.installation.database import now, table_of
+from issuer_app.awards.models import Diploma
+from issuer_app.core.database import now, table_of
 from issuer_app.installation.site import Site
 from issuer_app.schools.models import School
 

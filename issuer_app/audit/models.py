@@ -3,7 +3,7 @@ from datetime import datetime
 from sqlalchemy import ForeignKey, Index
 from sqlalchemy.orm import Mapped, mapped_column
 
-from issuer_app.installation.database import Hash, Model
+from issuer_app.core.database import Hash, Model
 
 
 class LogEntry(Model):

@@ -6,9 +6,9 @@ import re
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from issuer_app.errors import Refusal
-from issuer_app.installation.vault import Damaged, Vault
-from issuer_app.streams import new_private_file
+from issuer_app.core.errors import Refusal
+from issuer_app.core.streams import new_private_file
+from issuer_app.core.vault import Damaged, Vault
 
 if TYPE_CHECKING:
     from collections.abc import Callable

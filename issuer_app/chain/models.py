@@ -3,7 +3,7 @@ from datetime import datetime
 from sqlalchemy import JSON, BigInteger, ForeignKey, String, UniqueConstraint
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
-from issuer_app.installation.database import Hash, Model, now
+from issuer_app.core.database import Hash, Model, now
 
 
 class Transaction(Model):
@@ -40,14 +40,3 @@ class Version(Model):
     hash: Mapped[str] = mapped_column(String(66))
     raw: Mapped[bytes]
     signed_at: Mapped[datetime] = mapped_column(default=now)
-
-
-class WaitingStamp(Model):
-    """A hash to be timestamped, until the chain has confirmed it. The school pays."""
-
-    __tablename__ = "waiting_stamps"
-
-    hash: Mapped[Hash] = mapped_column(primary_key=True)
-    school_id: Mapped[int] = mapped_column(ForeignKey("schools.id"))
-    batch: Mapped[str] = mapped_column(String(23), index=True)
-    """Hashes that go in one transaction."""

@@ -13,15 +13,16 @@ from pathlib import Path
 from secrets import token_urlsafe
 from typing import TYPE_CHECKING
 
-from issuer_app.chain import keys, outbox
-from issuer_app.chain import services as chain
+from issuer_app.awards import revoking
+from issuer_app.chain import keys, transactions
+from issuer_app.cli.terminal import say
 from issuer_app.demo import story
-from issuer_app.diplomas import finishing, revoking
 from issuer_app.exports import envelope, exporting, importing
+from issuer_app.installation import registry as chain
 from issuer_app.installation.site import Site
+from issuer_app.issuing import foreground
 from issuer_app.schools import services as schools
 from issuer_app.schools import signers
-from issuer_app.terminal import say
 from verifier import Verdict
 
 if TYPE_CHECKING:
@@ -82,9 +83,9 @@ def _carry_on(stage: Path, owner: "LocalAccount", passphrase: str, old: Path) ->
             school = importing.import_school(site, contents, passphrase, (), None).school
         site.settings.development = True
         signer = signers.make(site, school)
-        outbox.transact(site, owner, site.chain.registry.set_signer(school.address, signer))
+        transactions.transact(site, owner, site.chain.registry.set_signer(school.address, signer))
         digest = revoking.digest_of_file(site, school, old.read_bytes())
-        finishing.revoke(site, school, [digest], "Demonstration", story.BY)
+        foreground.revoke(site, school, [digest], "Demonstration", story.BY)
         (new,) = story.issue(site, school, story.graduates()[1:2], stage)
     say(
         "",

@@ -9,18 +9,18 @@ from collections.abc import Sequence
 from importlib.resources import files as package_files
 from pathlib import Path
 
-from issuer_app.chain import keys, outbox
-from issuer_app.chain import services as chain
-from issuer_app.diplomas import files, finishing, handing_out, planning, queries, revoking
-from issuer_app.diplomas.planning import Order
-from issuer_app.errors import Refusal
+from issuer_app.awards import files, handing_out, queries, revoking
+from issuer_app.chain import keys, transactions
+from issuer_app.cli.terminal import say
+from issuer_app.core.errors import Refusal
+from issuer_app.installation import registry as chain
 from issuer_app.installation.site import Site
-from issuer_app.privacy import terms
+from issuer_app.issuing import agreement, foreground, planning
+from issuer_app.issuing.planning import Order
 from issuer_app.rosters.reader import read_roster
 from issuer_app.rosters.rows import Row
 from issuer_app.schools import services as schools
 from issuer_app.schools.models import School
-from issuer_app.terminal import say
 from verifier import Verdict
 from verifier.wording import count
 
@@ -49,9 +49,11 @@ def set_up(site: Site, rpc: str | None) -> School:
 
 
 def admit(site: Site, slug: str, profile: schools.Profile, owner: str) -> School:
-    outbox.transact(site, chain.kept_registrar(site), schools.admission(site, slug, profile, owner))
+    transactions.transact(
+        site, chain.kept_registrar(site), schools.admission(site, slug, profile, owner)
+    )
     school = schools.get_school(site, slug)
-    terms.accept(site, school, BY)
+    agreement.accept(site, school, BY)
     return school
 
 
@@ -60,10 +62,10 @@ def graduates() -> list[Row]:
 
 
 def issue(site: Site, school: School, rows: Sequence[Row], out: Path) -> list[Path]:
-    begun = finishing.start(site, school, Order(rows, BY))
-    finishing.finish(site, begun)
+    started = foreground.start(site, school, Order(rows, BY))
+    foreground.finish(site, started)
     out.mkdir(parents=True, exist_ok=True)
-    diplomas = queries.in_order(site, school, begun.diploma_ids)
+    diplomas = queries.in_order(site, school, started.diploma_ids)
     return [
         files.write_file(out / name, data)
         for name, data in handing_out.many(site, school.id, diplomas, BY)
@@ -77,7 +79,7 @@ def issue_and_check(site: Site, school: School, out: Path) -> None:
     say(f"{count(len(rows), 'diploma')} of made-up graduates, {new} newly issued.")
 
     digest = revoking.digest_of_file(site, school, withdrawn.read_bytes())
-    finishing.revoke(site, school, [digest], "Demonstration", BY)
+    foreground.revoke(site, school, [digest], "Demonstration", BY)
     say(f"Revoked the diploma of {rows[-1].name}.")
 
     source = ["-m", "verifier", "--rpc", *site.chain.urls, "--registry", site.chain.identity[1]]

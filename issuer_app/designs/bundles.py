@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, Any, Self
 
 import tomli_w
 
-from issuer_app.errors import Refusal
-from issuer_app.streams import read_at_most
+from issuer_app.core.errors import Refusal
+from issuer_app.core.streams import read_at_most
 
 if TYPE_CHECKING:
     from diploma_format.render import Design

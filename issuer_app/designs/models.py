@@ -3,7 +3,7 @@ from datetime import datetime
 from sqlalchemy import ForeignKey
 from sqlalchemy.orm import Mapped, mapped_column
 
-from issuer_app.installation.database import Id, Model, now
+from issuer_app.core.database import Id, Model, now
 
 
 class StoredDesign(Model):

@@ -6,7 +6,7 @@ from threading import Lock
 
 import pypdfium2
 
-from issuer_app.errors import Refusal
+from issuer_app.core.errors import Refusal
 
 _LONGEST_SIDE = 1400
 _PDFIUM = Lock()  # It is not thread-safe.

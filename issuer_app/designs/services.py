@@ -6,7 +6,7 @@ from sqlalchemy import delete, select
 
 from issuer_app.designs.bundles import BadDesign, Bundle
 from issuer_app.designs.models import StoredDesign
-from issuer_app.diplomas.drawing import Award, Press, PressSetting
+from issuer_app.designs.pdf_maker import Award, MakerSetup, PdfMaker
 from issuer_app.installation.site import Site
 from issuer_app.rosters.rows import Row
 from issuer_app.schools.models import School
@@ -24,14 +24,14 @@ def bundle(site: Site, design_id: str | None) -> Bundle:
     return Bundle.unpack(site.db.get_one(StoredDesign, design_id).bundle) if design_id else Bundle()
 
 
-def setting(site: Site, school: School, design_id: str | None) -> PressSetting:
+def maker_setup(site: Site, school: School, design_id: str | None) -> MakerSetup:
     packed = site.db.get_one(StoredDesign, design_id).bundle if design_id else Bundle().pack()
     development = site.settings.development
-    return PressSetting(packed, school.name, school.address, site.chain.identity, development)
+    return MakerSetup(packed, school.name, school.address, site.chain.identity, development)
 
 
-def press(site: Site, school: School, design_id: str | None) -> Press:
-    return Press.set_to(setting(site, school, design_id))
+def pdf_maker(site: Site, school: School, design_id: str | None) -> PdfMaker:
+    return PdfMaker.kept(maker_setup(site, school, design_id))
 
 
 def save(site: Site, school: School, design: Bundle, *, draft: bool = False) -> None:
@@ -52,7 +52,7 @@ def specimen(design: Bundle, school_name: str, award: Award | None = None) -> by
 
     design.load()  # Names any mistake, before packing could stumble over it.
     try:
-        return Press(PressSetting(design.pack(), school_name)).specimen(award or _sample(design))
+        return PdfMaker(MakerSetup(design.pack(), school_name)).specimen(award or _sample(design))
     except RenderError as error:
         raise BadDesign(str(error)) from None
 

@@ -13,7 +13,7 @@ from typing import IO, NamedTuple
 
 import pyrage
 
-from issuer_app.errors import Refusal
+from issuer_app.core.errors import Refusal
 
 _MAX_KEY_BYTES = 10_000
 _BY_HAND = "unzip THIS_FILE && age --decrypt --identity key.age contents.zip.age > contents.zip"
@@ -32,7 +32,7 @@ EXPORT = Format(
 )
 
 
-def seal(kind: Format, chunks: Iterable[bytes], passphrase: str, target: IO[bytes]) -> None:
+def write(kind: Format, chunks: Iterable[bytes], passphrase: str, target: IO[bytes]) -> None:
     identity, source = pyrage.x25519.Identity.generate(), _Reader(iter(chunks))
     with zipfile.ZipFile(target, "w") as envelope:
         opening = f"This is {kind.noun}, encrypted with a passphrase. {kind.advice}"
@@ -49,12 +49,12 @@ def seal(kind: Format, chunks: Iterable[bytes], passphrase: str, target: IO[byte
 def opened(kind: Format, path: Path, passphrase: str) -> Iterator[zipfile.ZipFile]:
     """The contents, in a nameless file that goes with the process."""
     with tempfile.TemporaryFile() as plain:
-        _unseal(kind, path, passphrase, plain)
+        _decrypt(kind, path, passphrase, plain)
         with zipfile.ZipFile(plain) as contents:
             yield contents
 
 
-def _unseal(kind: Format, path: Path, passphrase: str, target: IO[bytes]) -> None:
+def _decrypt(kind: Format, path: Path, passphrase: str, target: IO[bytes]) -> None:
     try:
         with zipfile.ZipFile(path) as envelope:
             _check_format(kind, path, envelope.open("README.txt").readline(100))
@@ -93,7 +93,7 @@ class _Reader:
     def read(self, size: int) -> bytes:
         try:
             self._rest = self._rest or memoryview(next(self._chunks, b""))
-        except BaseException as error:  # noqa: BLE001 - `seal` raises it.
+        except BaseException as error:  # noqa: BLE001 - `write` raises it.
             self.failure = error
         part, self._rest = self._rest[:size], self._rest[size:]
         return bytes(part)

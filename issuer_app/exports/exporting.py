@@ -12,18 +12,18 @@ from typing import IO
 from sqlalchemy import select
 
 from issuer_app.audit import log
+from issuer_app.awards import files, listing, queries
+from issuer_app.awards.models import Diploma, State
 from issuer_app.chain import keys, snapshots
-from issuer_app.checking.downloads import verifier_files
+from issuer_app.chain.verifier_files import verifier_files
+from issuer_app.core.database import now, open_database, sqlite_url
+from issuer_app.core.streams import Member, chunks_of, zip_stream
+from issuer_app.core.vault import Damaged
 from issuer_app.designs import services as designs
-from issuer_app.diplomas import files, listing, queries
-from issuer_app.diplomas.models import Diploma, State
 from issuer_app.exports import envelope, records
-from issuer_app.installation.database import now, open_database, sqlite_url
 from issuer_app.installation.site import Site
-from issuer_app.installation.vault import Damaged
 from issuer_app.schools import signers
 from issuer_app.schools.models import School
-from issuer_app.streams import Member, chunks_of, zip_stream
 from verifier.facts import Unavailable
 
 
@@ -37,7 +37,7 @@ def export(site: Site, school: School, passphrase: str, target: IO[bytes], by: s
     log.access(site, school.id, by, "to export everything")
     outcome = Exported()
     contents = zip_stream(_members(site, school, passphrase, outcome))
-    envelope.seal(envelope.EXPORT, contents, passphrase, target)
+    envelope.write(envelope.EXPORT, contents, passphrase, target)
     return outcome
 
 

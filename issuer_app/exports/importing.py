@@ -13,14 +13,15 @@ from sqlalchemy import insert, select
 from sqlalchemy.exc import IntegrityError
 
 from diploma_format import MAX_FILE_BYTES, split_proof
+from issuer_app.awards import files
+from issuer_app.awards.models import Diploma, StoredFile
 from issuer_app.chain import keys
-from issuer_app.chain import services as chain
-from issuer_app.diplomas import files, issuing
-from issuer_app.diplomas.models import Diploma, StoredFile
-from issuer_app.errors import Refusal
+from issuer_app.core.database import open_database, sqlite_url
+from issuer_app.core.errors import Refusal
 from issuer_app.exports import records
-from issuer_app.installation.database import open_database, sqlite_url
+from issuer_app.installation import registry as chain
 from issuer_app.installation.site import Site
+from issuer_app.issuing import cancelling
 from issuer_app.schools import services as schools
 from issuer_app.schools import signers
 from issuer_app.schools.models import School
@@ -52,7 +53,7 @@ def import_school(
         raise Refusal("The export's records clash with ones that are already here.") from None
     finally:
         site.db.rollback()
-    issuing.cancel_unsealed(site, school, "an import, as the old host may have issued it")
+    cancelling.cancel_unsealed(site, school, "an import, as the old host may have issued it")
     return imported
 
 
@@ -96,7 +97,7 @@ def _copy_files(site: Site, contents: zipfile.ZipFile, school: School) -> Import
         if name.startswith(("diplomas/", "unconfirmed/")):
             content, _ = split_proof(_read(contents, name))
             if diploma_id := wanted.pop(sha256(content).digest(), None):
-                sealed = files.seal(site.vault, diploma_id, content)
+                sealed = files.encrypt(site.vault, diploma_id, content)
                 site.db.execute(insert(StoredFile), {"diploma_id": diploma_id, "sealed": sealed})
     return Imported(school, len(rows), sorted(wanted.values()))
 

@@ -8,16 +8,13 @@ from typing import Any
 from sqlalchemy import Connection, Table, insert, select
 
 from issuer_app.audit.models import LogEntry
-from issuer_app.chain.models import WaitingStamp
-from issuer_app.consent.models import StoredOperation
+from issuer_app.awards.models import Cohort, Diploma, Revocation, SearchTerm
+from issuer_app.core.database import Model, table_of
+from issuer_app.core.errors import Refusal
 from issuer_app.designs.models import StoredDesign
-from issuer_app.diplomas.models import Cohort, Diploma, Revocation, SearchTerm
-from issuer_app.errors import Refusal
-from issuer_app.installation.database import Model, table_of
-from issuer_app.privacy.models import Case
-from issuer_app.schools.models import School
-from issuer_app.sharing.models import Enquiry, Notice, Share
-from issuer_app.students.models import Student
+from issuer_app.schools.models import School, WaitingStamp
+from issuer_app.sharing.models import Enquiry, Notice, Share, StoredOperation
+from issuer_app.students.models import Case, Student
 
 # Parents first. Keys and stored files travel apart, as they are sealed with the host's key.
 EXPORTED: list[type[Model]] = [

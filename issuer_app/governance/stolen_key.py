@@ -7,9 +7,9 @@ from enum import StrEnum
 
 from sqlalchemy import select
 
+from issuer_app.awards import revoking
+from issuer_app.awards.models import Cohort, Diploma, Revocation, State
 from issuer_app.chain import snapshots
-from issuer_app.diplomas import revoking
-from issuer_app.diplomas.models import Cohort, Diploma, Revocation, State
 from issuer_app.installation.site import Site
 from issuer_app.schools.models import School
 from verifier.facts import Entry, moment

@@ -8,11 +8,11 @@ from typing import Self
 from sqlalchemy import URL, Connection, Delete, Insert, Update, bindparam, update
 from sqlalchemy.orm import Session, scoped_session, sessionmaker
 
-from issuer_app.chain.link import ChainLink
-from issuer_app.errors import Refusal
-from issuer_app.installation.database import Model, open_database, sqlite_url, table_of
-from issuer_app.installation.settings import Settings
-from issuer_app.installation.vault import Vault
+from issuer_app.chain.connection import ChainLink
+from issuer_app.core.database import Model, open_database, sqlite_url, table_of
+from issuer_app.core.errors import Refusal
+from issuer_app.core.settings import Settings
+from issuer_app.core.vault import Vault
 from verifier.storage import write_atomically
 from verifier.trust import trust_document
 

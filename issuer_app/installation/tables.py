@@ -7,7 +7,7 @@ from importlib.util import find_spec
 from sqlalchemy import MetaData
 
 import issuer_app
-from issuer_app.installation.database import Model
+from issuer_app.core.database import Model
 
 
 def all_tables() -> MetaData:

@@ -4,7 +4,7 @@ from enum import StrEnum
 from sqlalchemy import ForeignKey, Index
 from sqlalchemy.orm import Mapped, mapped_column
 
-from issuer_app.installation.database import Model, now
+from issuer_app.core.database import Model, now
 
 
 class Kind(StrEnum):

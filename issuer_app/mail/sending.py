@@ -7,17 +7,16 @@ from contextlib import closing, contextmanager
 from datetime import timedelta
 from email.message import EmailMessage
 from email.utils import formatdate, make_msgid
-from itertools import islice
+from typing import NamedTuple
 from urllib.parse import unquote, urlsplit
 
 from email_validator import validate_email
 from sqlalchemy import delete, select, update
 
-from issuer_app.errors import Refusal
-from issuer_app.installation.database import now
+from issuer_app.core.database import now
+from issuer_app.core.errors import Refusal
 from issuer_app.installation.site import Site
-from issuer_app.mail import letters
-from issuer_app.mail.letters import Letter
+from issuer_app.letters import wording
 from issuer_app.mail.models import Mail
 
 FIRST_RETRY = timedelta(minutes=1)
@@ -27,6 +26,16 @@ _ATTEMPTS = 24  # Nearly three days.
 _PER_CONNECTION = 50
 _TIMEOUT = 30
 _PORTS = {"smtp": 587, "smtps": 465, "smtp+plain": 25}
+
+
+class Letter(NamedTuple):
+    to: str
+    subject: str
+    paragraphs: list[str]
+
+    @property
+    def text(self) -> str:
+        return "\n\n".join(self.paragraphs) + "\n"
 
 
 class MailServerDown(Refusal):
@@ -47,13 +56,6 @@ def send_due(site: Site) -> None:
             if mail := _claim(site, mail_id):
                 _send(site, server, mail)
                 site.db.commit()
-
-
-def outbox(site: Site, limit: int, address: str | None = None) -> list[Letter]:
-    """The newest unsent mail, with working links."""
-    query = select(Mail).order_by(Mail.id.desc()).limit(10 * limit)
-    mails = site.db.scalars(query.filter_by(address=address) if address else query).all()
-    return list(islice(filter(None, (letters.write(site, mail) for mail in mails)), limit))
 
 
 def retry_failed(site: Site) -> int:
@@ -99,7 +101,7 @@ def _claim(site: Site, mail_id: int) -> Mail | None:
 
 def _send(site: Site, server: smtplib.SMTP, mail: Mail) -> None:
     try:
-        if letter := letters.write(site, mail):
+        if letter := wording.write(site, mail):
             server.send_message(_message(site, letter))
     except smtplib.SMTPRecipientsRefused as refusal:
         ((code, _),) = refusal.recipients.values()

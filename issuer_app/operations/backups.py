@@ -15,18 +15,18 @@ from typing import IO
 
 from sqlalchemy import Connection, delete, func, insert, select, text, update
 
-from issuer_app.chain import services as chain
-from issuer_app.diplomas import issuing
-from issuer_app.errors import Refusal
+from issuer_app.core.database import open_database, sqlite_url
+from issuer_app.core.errors import Refusal
+from issuer_app.core.streams import Member, chunks_of, zip_stream
 from issuer_app.exports import envelope
-from issuer_app.installation.database import open_database, sqlite_url
+from issuer_app.installation import registry as chain
 from issuer_app.installation.site import CHAIN_FILE, DATABASE_FILE, SETTINGS_FILE, Site
 from issuer_app.installation.tables import all_tables
+from issuer_app.issuing import cancelling
 from issuer_app.mail.models import Kind, Mail
 from issuer_app.privacy import erasure, scrubbing
 from issuer_app.schools.services import all_schools
 from issuer_app.sharing.models import Share
-from issuer_app.streams import Member, chunks_of, zip_stream
 
 FORMAT = envelope.Format(
     "diploma-backup/1", "a backup", "`diploma --data NEW_FOLDER restore THIS_FILE` restores it."
@@ -40,7 +40,7 @@ _BATCH = 200
 
 def back_up(site: Site, passphrase: str, target: IO[bytes]) -> None:
     with tempfile.TemporaryDirectory(dir=site.scratch_folder) as folder:
-        envelope.seal(FORMAT, zip_stream(_members(site, Path(folder))), passphrase, target)
+        envelope.write(FORMAT, zip_stream(_members(site, Path(folder))), passphrase, target)
 
 
 def restore(contents: zipfile.ZipFile, folder: Path, database_url: str, rpc: Sequence[str]) -> None:
@@ -75,7 +75,7 @@ def _catch_up(site: Site) -> None:
     site.changed(delete(Mail).filter_by(kind=Kind.SHARED))
     site.db.commit()
     for school in all_schools(site):
-        issuing.cancel_unsealed(
+        cancelling.cancel_unsealed(
             site, school, "a restore, as it may have been issued after the backup"
         )
     if sum(erasure.repeat_later_erasures(site, school) for school in all_schools(site)):

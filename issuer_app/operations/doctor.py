@@ -9,11 +9,11 @@ from itertools import islice
 from typing import NamedTuple
 
 from diploma_format import read_diploma
-from issuer_app.diplomas import files, queries
-from issuer_app.diplomas.models import Diploma, State
-from issuer_app.errors import Refusal
+from issuer_app.awards import files, queries
+from issuer_app.awards.models import Diploma, State
+from issuer_app.core.database import REVISION, now, revision_of
+from issuer_app.core.errors import Refusal
 from issuer_app.governance import stolen_key
-from issuer_app.installation.database import REVISION, now, revision_of
 from issuer_app.installation.site import Site
 from issuer_app.installation.tables import all_tables
 from issuer_app.mail import sending
@@ -102,7 +102,7 @@ def _nodes(site: Site) -> Iterator[Note]:
 
 
 def _queue(site: Site) -> Iterator[Note]:
-    from issuer_app.work.queue import Queue
+    from issuer_app.worker.queue import Queue
 
     state = status.read(site)
     try:

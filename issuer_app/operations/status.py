@@ -5,11 +5,11 @@ from datetime import datetime
 
 from sqlalchemy import ColumnElement, func, select
 
-from issuer_app.diplomas import issuing
-from issuer_app.diplomas.models import Cohort, Revocation
+from issuer_app.awards import queries
+from issuer_app.awards.models import Cohort, Revocation
+from issuer_app.core import leases
 from issuer_app.installation.site import Site
 from issuer_app.mail.models import Mail
-from issuer_app.work import leases
 from verifier import AsOf
 from verifier.facts import Unavailable
 
@@ -35,7 +35,7 @@ def read(site: Site) -> Status:
         block, fault = site.chain.sources().first(lambda nodes: nodes.pin().block.as_of), None
     except Unavailable as error:
         block, fault = None, str(error)
-    cohorts: list[Cohort] = list(site.db.scalars(issuing.waiting()))
+    cohorts: list[Cohort] = list(site.db.scalars(queries.waiting_cohorts()))
     return Status(
         block=block,
         node_fault=fault,

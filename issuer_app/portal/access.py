@@ -8,7 +8,7 @@ from flask import abort, current_app, redirect, request, url_for
 from flask.typing import ResponseReturnValue
 
 from issuer_app.accounts.models import Account, Role
-from issuer_app.accounts.sessions import signed_in_account, signed_in_address
+from issuer_app.portal.sessions import signed_in_account, signed_in_address
 from issuer_app.schools.models import School
 
 View = TypeVar("View", bound=Callable[..., object])

@@ -11,10 +11,10 @@ from werkzeug.exceptions import HTTPException, InternalServerError, RequestEntit
 from issuer_app.accounts.links import LinkExpired
 from issuer_app.accounts.models import Purpose
 from issuer_app.api import views as api
-from issuer_app.errors import NotFound, Refusal
-from issuer_app.portal.context import current_site
+from issuer_app.core.errors import NotFound, Refusal
 from issuer_app.portal.hardening import body_limit
 from issuer_app.rosters.rows import BadRows
+from issuer_app.web.context import current_site
 from registry_contract.errors import ChainError
 
 _NEW_LINK = {Purpose.STUDENT: "students.sign_in", Purpose.RESET: "accounts.forgot"}

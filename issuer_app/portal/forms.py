@@ -6,11 +6,12 @@ from typing import TYPE_CHECKING, Any
 
 import wtforms
 from flask import flash, render_template
-from wtforms.validators import DataRequired, InputRequired, Length
+from wtforms import PasswordField, StringField, URLField
+from wtforms.validators import DataRequired, EqualTo, InputRequired, Length, Optional, Regexp
 
-from issuer_app.errors import Refusal
-from issuer_app.portal.context import current_site
+from issuer_app.core.errors import Refusal
 from issuer_app.rosters.rows import tidy
+from issuer_app.web.context import current_site
 from registry_contract.errors import ChainError
 
 if TYPE_CHECKING:
@@ -23,7 +24,10 @@ if TYPE_CHECKING:
 else:
     from flask_wtf import FlaskForm as Form
 
-__all__ = ["Form", "choices", "email_field", "form_page", "line_field", "refusals_shown", "text"]
+__all__ = ["Form"]
+
+
+NEW_PASSWORD = {"autocomplete": "new-password"}
 
 
 def email_field(label: str = "E-mail address", description: str = "") -> wtforms.EmailField:
@@ -60,3 +64,22 @@ def refusals_shown(field: wtforms.Field | None = None) -> Iterator[None]:
             flash(str(refusal)[:1000], "error")
         else:
             field.errors = [str(refusal)]
+
+
+class NameForm(Form):
+    name = StringField(
+        "Name of the school", [InputRequired()], description="As employers are to see it."
+    )
+    website = URLField(
+        "Website", [Optional(), Regexp(r"https?://\S+$", message="Start it with https://")]
+    )
+
+
+class EmailForm(Form):
+    email = email_field()
+
+
+def repeat_field() -> PasswordField:
+    """A field that must repeat the form's `passphrase`."""
+    same = EqualTo("passphrase", "The two passphrases differ.")
+    return PasswordField("The passphrase again", [same], render_kw=NEW_PASSWORD)

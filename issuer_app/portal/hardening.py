@@ -5,9 +5,10 @@ from urllib.parse import urlsplit
 from flask import Flask, Response, abort, request
 
 from diploma_format import MAX_FILE_BYTES
-from issuer_app.drafts.preparing import MAX_UPLOAD_BYTES
-from issuer_app.errors import Refusal
+from issuer_app.core.errors import Refusal
 from issuer_app.installation.site import Site
+
+MAX_UPLOAD_BYTES = 100_000_000
 
 _SMALL_BYTES = 1_000_000
 # By blueprint. The guard has run by now, so only staff get the large ones.

@@ -1,17 +1,23 @@
-"""What every template can use."""
+"""Where templates are found, and what every one of them can use."""
 
 from flask import Flask
+from jinja2 import ChoiceLoader, PackageLoader, PrefixLoader
 
-from issuer_app.accounts.sessions import signed_in_account, signed_in_address
 from issuer_app.installation.site import Site
-from issuer_app.privacy.terms import has_agreed
+from issuer_app.issuing.agreement import has_agreed
+from issuer_app.portal.sessions import signed_in_account, signed_in_address
 from issuer_app.schools.funds import in_ether
 from verifier import report
 from verifier.report import harmless
 from verifier.wording import HEADLINES, count, minute
 
+_GROUPS = ("account", "operator", "public", "staff", "student")
+
 
 def init_app(app: Flask, site: Site) -> None:
+    # "staff/cohort.html" is staff/templates/cohort.html.
+    groups = {group: PackageLoader(f"{__package__}.{group}") for group in _GROUPS}
+    app.jinja_env.loader = ChoiceLoader([PackageLoader(__package__), PrefixLoader(groups)])
     app.jinja_env.trim_blocks = app.jinja_env.lstrip_blocks = True
     app.jinja_env.filters.update(harmless=harmless, minute=minute, ether=in_ether, counted=count)
     app.jinja_env.globals.update(

@@ -7,17 +7,17 @@ from itertools import compress
 from sqlalchemy import func, select
 
 from issuer_app.audit import log
-from issuer_app.diplomas import queries
-from issuer_app.diplomas.models import Cohort, Diploma, State
-from issuer_app.errors import NotFound, Refusal
-from issuer_app.installation.database import now
+from issuer_app.awards import holders as students
+from issuer_app.awards import queries
+from issuer_app.awards.models import Cohort, Diploma, State
+from issuer_app.core.database import now
+from issuer_app.core.errors import NotFound, Refusal
+from issuer_app.core.streams import batches
 from issuer_app.installation.site import Site
-from issuer_app.privacy import cases, removal
-from issuer_app.privacy.models import Case
+from issuer_app.privacy import removal
 from issuer_app.schools.models import School
-from issuer_app.streams import batches
-from issuer_app.students import services as students
-from issuer_app.students.models import Student
+from issuer_app.students import cases
+from issuer_app.students.models import Case, Student
 
 
 def erase(site: Site, school: School, email: str, by: str) -> Case:

@@ -15,21 +15,19 @@ from sqlalchemy import delete, select, update
 from issuer_app.accounts.models import Link, Visit
 from issuer_app.audit import log
 from issuer_app.audit.models import LogEntry
-from issuer_app.chain import stamping
-from issuer_app.consent.models import StoredOperation
-from issuer_app.diplomas import search
-from issuer_app.diplomas.models import Diploma, Revocation, SearchTerm, StoredFile
-from issuer_app.drafts import services as drafts
-from issuer_app.installation.database import now
+from issuer_app.awards import holders as students
+from issuer_app.awards import search
+from issuer_app.awards.models import Diploma, Revocation, SearchTerm, StoredFile
+from issuer_app.core.database import now
 from issuer_app.installation.site import Site
+from issuer_app.issuing import drafts
 from issuer_app.mail.models import Mail
-from issuer_app.privacy import cases
-from issuer_app.privacy.models import Case, Outcome, Right
+from issuer_app.schools import stamping
 from issuer_app.schools.models import School
 from issuer_app.sharing import notices
-from issuer_app.sharing.models import Enquiry, Notice, Share
-from issuer_app.students import services as students
-from issuer_app.students.models import Student
+from issuer_app.sharing.models import Enquiry, Notice, Share, StoredOperation
+from issuer_app.students import cases
+from issuer_app.students.models import Case, Outcome, Right, Student
 
 ERASED = "(erased)"
 

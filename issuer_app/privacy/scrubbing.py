@@ -7,10 +7,10 @@ from pathlib import Path
 
 from sqlalchemy import select, update
 
-from issuer_app.errors import Refusal
+from issuer_app.core.errors import Refusal
+from issuer_app.core.streams import batches
 from issuer_app.installation.site import Site
-from issuer_app.privacy.models import Case
-from issuer_app.streams import batches
+from issuer_app.students.models import Case
 
 _ABANDONED_SECONDS = 600
 

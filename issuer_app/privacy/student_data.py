@@ -7,16 +7,15 @@ from typing import Any
 
 from diploma_format.record import iso_time
 from issuer_app.audit import log
-from issuer_app.consent import receipts
-from issuer_app.consent import services as consent
-from issuer_app.diplomas import files, queries
-from issuer_app.diplomas.listing import diploma_json
+from issuer_app.awards import files, queries
+from issuer_app.awards import holders as students
+from issuer_app.awards.listing import diploma_json
+from issuer_app.core.streams import Member, zip_stream
 from issuer_app.installation.site import Site
-from issuer_app.privacy import cases, terms
-from issuer_app.sharing import notices
-from issuer_app.sharing import services as sharing
-from issuer_app.streams import Member, zip_stream
-from issuer_app.students import services as students
+from issuer_app.privacy import terms
+from issuer_app.sharing import consent, notices, receipts
+from issuer_app.sharing import shares as sharing
+from issuer_app.students import cases
 from issuer_app.students.models import Student
 
 FORMAT = "diploma-student-data/1"

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import NamedTuple
 
-from issuer_app.errors import Refusal
+from issuer_app.core.errors import Refusal
 from issuer_app.rosters import delimited, ods, xlsx
 from issuer_app.rosters.archives import Archive
 from issuer_app.rosters.encodings import CODE_PAGES, encoding_of

@@ -4,7 +4,7 @@ import shlex
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
-from issuer_app.errors import Refusal
+from issuer_app.core.errors import Refusal
 
 ROLES = {
     "name": "Full name",

@@ -5,11 +5,9 @@ import unicodedata
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
-from functools import lru_cache
 
-from email_validator import EmailNotValidError, validate_email
-
-from issuer_app.errors import Refusal
+from issuer_app.core.addresses import email_fault
+from issuer_app.core.errors import Refusal
 from issuer_app.rosters.damage import damage
 
 REQUIRED_COLUMNS = ("name", "email", "qualification", "awarded_on")
@@ -17,8 +15,6 @@ MAX_CELL_CHARACTERS = 500
 
 # What copying from the web leaves behind. The joiners, U+200C and U+200D, are part of spelling.
 _INVISIBLE = re.compile("[\u00ad\u200b\u200e\u200f\u202a-\u202c\u2060\u2066-\u2069\ufeff]")
-# Valid at any valid domain of this length, so only the domain needs the slow, full check.
-_PLAIN_ADDRESS = re.compile(r"(?=.{1,64}@)[\w+-]+(?:\.[\w+-]+)*@([\w.-]{1,180})", re.ASCII)
 
 
 @dataclass(frozen=True, slots=True)
@@ -105,27 +101,6 @@ def checked(role: str, cell: str) -> str:
     if role.endswith("name") and not any(map(str.isalpha, value)):
         raise BadCell(f"{value!r} is not a name: it has no letters.")
     return value
-
-
-def email_fault(value: str) -> str | None:
-    plain = _PLAIN_ADDRESS.fullmatch(value)
-    if plain and _is_domain(plain[1]):
-        return None
-    return _full_email_fault(value)
-
-
-@lru_cache(maxsize=4096)
-def _is_domain(domain: str) -> bool:
-    # An xn-- domain is measured again once decoded, and may then be too long.
-    return "xn--" not in domain.lower() and _full_email_fault(f"a@{domain}") is None
-
-
-def _full_email_fault(value: str) -> str | None:
-    try:
-        validate_email(value, check_deliverability=False, test_environment=True)
-    except EmailNotValidError as error:
-        return f"{value!r} is not an e-mail address. {error}"
-    return None
 
 
 def _iso_date(value: str) -> date:

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from issuer_app.errors import Refusal
+from issuer_app.core.errors import Refusal
 from issuer_app.rosters.rows import tidy
 
 MAX_ROWS = 250_000

@@ -2,12 +2,10 @@
 
 from typing import NamedTuple
 
-from issuer_app.diplomas.registering import estimated_wei
 from issuer_app.installation.site import Site
-from issuer_app.mail import queue as mail
-from issuer_app.mail.models import Kind
 from issuer_app.schools import services
 from issuer_app.schools.models import School
+from issuer_app.schools.registering import estimated_wei
 
 LOW_TRANSACTIONS = 20
 
@@ -26,15 +24,6 @@ def of(site: Site, school: School) -> Funds:
     transactions = wei // max(estimated_wei(site, 1), 1)
     low = transactions < LOW_TRANSACTIONS and not site.settings.development
     return Funds(signer, wei, transactions, low)
-
-
-def warn_low(site: Site) -> None:
-    if site.settings.development:
-        return
-    for school in services.all_schools(site):
-        if services.signs_here(site, school) and of(site, school).low:
-            mail.post_to_approvers(site, school, Kind.LOW_BALANCE)
-    site.db.commit()
 
 
 def in_ether(wei: int) -> str:

@@ -4,7 +4,7 @@ from sqlalchemy import ForeignKey, String
 from sqlalchemy.orm import Mapped, mapped_column
 
 from diploma_format.record import new_id
-from issuer_app.installation.database import Id, Model, now
+from issuer_app.core.database import Hash, Id, Model, now
 
 
 class School(Model):
@@ -50,3 +50,14 @@ class Application(Model):
     under_way: Mapped[bool] = mapped_column(default=False)
     """The operator has admitted it, and the chain has yet to confirm."""
     created_at: Mapped[datetime] = mapped_column(default=now)
+
+
+class WaitingStamp(Model):
+    """A hash to be timestamped, until the chain has confirmed it. The school pays."""
+
+    __tablename__ = "waiting_stamps"
+
+    hash: Mapped[Hash] = mapped_column(primary_key=True)
+    school_id: Mapped[int] = mapped_column(ForeignKey("schools.id"))
+    batch: Mapped[str] = mapped_column(String(23), index=True)
+    """Hashes that go in one transaction."""

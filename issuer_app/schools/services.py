@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from sqlalchemy import select
 
 from issuer_app.chain import keys
-from issuer_app.errors import NotFound, Refusal
+from issuer_app.core.errors import NotFound, Refusal
 from issuer_app.installation.site import Site
 from issuer_app.schools import signers
 from issuer_app.schools.models import School

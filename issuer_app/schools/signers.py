@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 
 from sqlalchemy import select
 
-from issuer_app.chain import fees, keys, outbox
-from issuer_app.errors import Refusal
+from issuer_app.chain import fees, keys, transactions
+from issuer_app.core.errors import Refusal
 from issuer_app.installation.site import Site
 from issuer_app.schools.models import School, SignerKey
 
@@ -67,5 +67,5 @@ def sweep(site: Site, key: "LocalAccount", to: str) -> int:
     node = site.chain.node
     wei = max(node.balance(key.address) - _SWEEP_GAS * fees.ceiling(node.fees()), 0)
     if wei:
-        outbox.transact(site, key, Call(to, b"", wei))
+        transactions.transact(site, key, Call(to, b"", wei))
     return wei

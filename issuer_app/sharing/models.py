@@ -1,10 +1,11 @@
 from datetime import date, datetime
 from enum import StrEnum
+from typing import Any
 
-from sqlalchemy import ForeignKey, String
+from sqlalchemy import JSON, ForeignKey, String, UniqueConstraint
 from sqlalchemy.orm import Mapped, mapped_column
 
-from issuer_app.installation.database import Hash, Id, Model, now
+from issuer_app.core.database import Hash, Id, Model, now
 
 
 class Scope(StrEnum):
@@ -61,3 +62,17 @@ class Notice(Model):
     token_hash: Mapped[Hash | None] = mapped_column(unique=True)
     created_at: Mapped[datetime] = mapped_column(default=now)
     confirmed_at: Mapped[datetime | None]
+
+
+class StoredOperation(Model):
+    __tablename__ = "consent_operations"
+
+    id: Mapped[str] = mapped_column(String(64), primary_key=True)
+    school_id: Mapped[int] = mapped_column(ForeignKey("schools.id"))
+    student_id: Mapped[str] = mapped_column(ForeignKey("students.id"))
+    position: Mapped[int]
+    """Unique, so that of two writers who saw the same chain, only one can add to it."""
+    content: Mapped[dict[str, Any]] = mapped_column(JSON)
+    signature: Mapped[dict[str, str] | None] = mapped_column(JSON(none_as_null=True))
+
+    __table_args__ = (UniqueConstraint("student_id", "position"),)

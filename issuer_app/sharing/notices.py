@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from sqlalchemy import select
 
 from diploma_format.record import new_id
-from issuer_app.accounts.tokens import hashed
-from issuer_app.errors import NotFound
-from issuer_app.installation.database import now
+from issuer_app.core.database import now
+from issuer_app.core.errors import NotFound
+from issuer_app.core.tokens import hashed
 from issuer_app.installation.site import Site
 from issuer_app.mail import queue as mail
 from issuer_app.mail.models import Kind

@@ -11,9 +11,10 @@ from itertools import count
 import pytest
 from sqlalchemy import func, select
 
-from issuer_app.diplomas import issuing, queries, rendering, revoking
-from issuer_app.diplomas.models import Diploma, State
-from issuer_app.diplomas.planning import Order
+from issuer_app.awards import queries, revoking
+from issuer_app.awards.models import Diploma, State
+from issuer_app.issuing import stage1_store, stage2_render
+from issuer_app.issuing.planning import Order
 from issuer_app.mail.models import Kind, Mail
 from issuer_app.rosters.reader import read_roster
 from issuer_app.schools.services import get_school
@@ -147,9 +148,9 @@ def test_two_workers_are_killed_and_redis_is_flushed_at_each_stage(host):
 
         rpc("evm_setAutomine", False)
         order = Order(read_roster(roster(size).encode()).rows, "a test")
-        cohort = issuing.begin(site, school, order).cohort_id
+        cohort = stage1_store.begin(site, school, order).cohort_id
         restart()
-        eventually(lambda: rendering.count_left(site, cohort) < size)
+        eventually(lambda: stage2_render.count_left(site, cohort) < size)
         redis.flushall()
         restart()
         eventually(waits_in_pool)

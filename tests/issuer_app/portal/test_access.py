@@ -8,12 +8,11 @@ import re
 import pytest
 from sqlalchemy import select
 
-from issuer_app.api.models import ApiToken
-from issuer_app.installation.database import Model
-from issuer_app.privacy.models import Case
+from issuer_app.accounts.models import ApiToken
+from issuer_app.core.database import Model
 from issuer_app.schools.models import Application
 from issuer_app.sharing.models import Enquiry
-from issuer_app.students.models import Student
+from issuer_app.students.models import Case, Student
 from tests.installation import ROSTER
 
 PUBLIC = {

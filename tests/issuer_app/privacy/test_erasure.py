@@ -12,10 +12,10 @@ from eth_utils import keccak
 from sqlalchemy import select, update
 
 from diploma_format import read_diploma
-from issuer_app.diplomas.models import Cohort, StoredFile
-from issuer_app.drafts.models import Draft
-from issuer_app.installation.database import now
-from issuer_app.work.queue import Queue
+from issuer_app.awards.models import Cohort, StoredFile
+from issuer_app.core.database import now
+from issuer_app.issuing.models import Draft
+from issuer_app.worker.queue import Queue
 from tests.installation import ROSTER, Installation
 from tests.passkeys import ELODIE, RECRUITER, Graduate
 from tests.portal import Portal

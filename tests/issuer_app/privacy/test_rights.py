@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from issuer_app.privacy.cases import months_after
+from issuer_app.students.cases import months_after
 from tests.installation import Installation
 from tests.passkeys import ELODIE, Graduate
 
@@ -35,7 +35,7 @@ def test_nothing_is_issued_before_the_agreement_is_accepted(host):
 
 def test_a_new_version_of_the_agreement_stops_issuing_but_not_revoking(host, monkeypatch):
     diploma = host.issue()["diplomas"][0]
-    monkeypatch.setattr("issuer_app.privacy.terms.AGREEMENT_VERSION", 2)
+    monkeypatch.setattr("issuer_app.issuing.agreement.AGREEMENT_VERSION", 2)
     assert "has not accepted" in host.issue(fails=True)
     assert "Revoked" in host.revoke(diploma["id"])
 

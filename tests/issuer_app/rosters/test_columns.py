@@ -5,7 +5,7 @@ import click
 import pytest
 from click.testing import CliRunner
 
-from issuer_app.rosters.commands import roster_options
+from issuer_app.cli.roster_options import roster_options
 from issuer_app.rosters.options import BadOption, Options
 from issuer_app.rosters.reader import read_roster
 from issuer_app.rosters.rows import Column

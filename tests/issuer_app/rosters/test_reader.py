@@ -6,7 +6,7 @@ from datetime import date, timedelta
 
 import pytest
 
-from issuer_app.errors import Refusal
+from issuer_app.core.errors import Refusal
 from issuer_app.rosters.options import Options
 from issuer_app.rosters.reader import read_roster
 from issuer_app.rosters.rows import BadRows, Row

@@ -4,7 +4,8 @@ from datetime import date
 import pytest
 from email_validator import EmailNotValidError, validate_email
 
-from issuer_app.rosters.rows import BadRows, Row, email_fault, parse_row
+from issuer_app.core.addresses import email_fault
+from issuer_app.rosters.rows import BadRows, Row, parse_row
 
 CELLS = {"name": "Al", "email": "Al@Example.org", "qualification": "BA", "awarded_on": "2026-06-25"}
 

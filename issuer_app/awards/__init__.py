@@ -1,0 +1,1 @@
+"""Awards, their diplomas and stored files; revoking and searching them."""

@@ -1,0 +1,50 @@
+"""Diplomas as data for other programs."""
+
+import csv
+import io
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+from issuer_app.awards.models import Diploma
+from issuer_app.rosters.rows import Row
+
+_COLUMNS = ("id", "name", "email", "qualification", "awarded_on", "state", "cohort", "digest")
+
+
+def award_json(award: Row | Diploma) -> dict[str, Any]:
+    return {
+        "name": award.name,
+        "email": award.email,
+        "qualification": award.qualification,
+        "awarded_on": award.awarded_on.isoformat(),
+        "fields": dict(award.fields),
+    }
+
+
+def diploma_json(diploma: Diploma) -> dict[str, Any]:
+    return {
+        "id": diploma.id,
+        **award_json(diploma),
+        "cohort": diploma.cohort_id,
+        "replaces": diploma.replaces,
+        "state": diploma.state,
+        "digest": diploma.digest and diploma.digest.hex(),
+    }
+
+
+def csv_lines(diplomas: Iterable[Diploma]) -> Iterator[bytes]:
+    """With a byte order mark, without which Excel misreads UTF-8."""
+    yield "\ufeff".encode() + _line([*_COLUMNS, "fields"])
+    for values in map(diploma_json, diplomas):
+        fields = "; ".join(f"{key}: {value}" for key, value in values["fields"].items())
+        yield _line([*(values[column] or "" for column in _COLUMNS), fields])
+
+
+def _line(cells: Iterable[str]) -> bytes:
+    text = io.StringIO()
+    csv.writer(text, quoting=csv.QUOTE_ALL).writerow(map(_never_a_formula, cells))
+    return text.getvalue().encode()
+
+
+def _never_a_formula(cell: str) -> str:
+    return f"'{cell}" if cell.lstrip().startswith(tuple("=+-@＝＋－＠")) else cell

@@ -1,1 +1,0 @@
-"""The public page on which anyone checks a PDF."""

@@ -1,0 +1,81 @@
+"""`diploma design ...`"""
+
+from pathlib import Path
+
+import click
+
+from issuer_app.cli.roster_options import roster_options
+from issuer_app.cli.terminal import EXISTING_FILE, FOLDER, NEW_FILE, open_site, say, school_option
+from issuer_app.core.errors import Refusal
+from issuer_app.core.streams import read_at_most
+from issuer_app.designs import services
+from issuer_app.designs.bundles import SETTINGS_FILE, Bundle
+from issuer_app.rosters.options import Options
+from issuer_app.rosters.reader import MAX_ROSTER_BYTES, read_roster
+from issuer_app.schools.services import get_school
+
+source_argument = click.argument("source", metavar="DIR_OR_NAME")
+
+
+@click.group()
+def design() -> None:
+    """Make, preview and set the look of a school's diplomas."""
+
+
+@design.command()
+@click.argument("folder", metavar="DIR", type=FOLDER)
+@click.option("--base", default="classic", show_default=True, help="A built-in design.")
+def new(folder: Path, base: str) -> None:
+    """Start a design in a new folder."""
+    from diploma_format.render import defaults
+
+    start = Bundle({"base": base})
+    start.load()
+    # Wording is left out, so that it follows `language`.
+    settings = {key: value for key, value in defaults(start.settings).items() if key != "wording"}
+    Bundle(settings).write(folder)
+    say(f"Edit {folder / SETTINGS_FILE}, then look at it with `diploma design preview`.")
+
+
+@design.command()
+@source_argument
+@click.option("--out", type=NEW_FILE, required=True, help="The PDF to write.")
+@click.option("--name", default="Example University", help="The school's name.")
+@click.option("--roster", type=EXISTING_FILE, help="Show a row of this roster.")
+@click.option("--line", type=int, help="Which line of it. Default: the first student's.")
+@roster_options
+def preview(
+    source: str, out: Path, name: str, roster: Path | None, line: int | None, options: Options
+) -> None:
+    """Write a specimen. Needs no installation and no node."""
+    row = None
+    if roster:
+        rows = read_roster(read_at_most(roster, MAX_ROSTER_BYTES), options).rows
+        row = next((row for row in rows if line in (None, row.line)), None)
+        if row is None:
+            raise Refusal(f"Line {line} of the roster holds no student.")
+    out.write_bytes(services.specimen(Bundle.named(source), name, row))
+    say(f"Wrote {out}.")
+
+
+@design.command("set")
+@source_argument
+@school_option
+def set_design(source: str, slug: str) -> None:
+    """Use a design for the school's future diplomas. Issued ones never change."""
+    site = open_site()
+    services.save(site, get_school(site, slug), Bundle.named(source))
+    say("Saved.")
+
+
+@design.command()
+@school_option
+@click.option("--out", type=FOLDER, required=True, help="A new folder.")
+def get(slug: str, out: Path) -> None:
+    """Write the school's design to a folder."""
+    site = open_site()
+    services.bundle(site, services.current_id(site, get_school(site, slug))).write(out)
+    say(f"Wrote {out / SETTINGS_FILE}.")
+
+
+COMMANDS = [design]

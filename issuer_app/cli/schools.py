@@ -1,0 +1,115 @@
+"""`diploma school ...`"""
+
+from pathlib import Path
+
+import click
+
+from issuer_app.chain.keys import checked_address
+from issuer_app.cli.chain import hand_over_key, read_key
+from issuer_app.cli.signing_options import Signing, signing_options
+from issuer_app.cli.terminal import EXISTING_FILE, NEW_FILE, open_site, say
+from issuer_app.core.errors import Refusal
+from issuer_app.schools import services, signers
+
+
+@click.group()
+def school() -> None:
+    """Admit and list schools."""
+
+
+@school.command()
+@click.argument("slug")
+@click.option("--name", required=True, help="As employers are to see it.")
+@click.option("--website", default="")
+@click.option("--contact", default="", help="An office, never a person: it is public for good.")
+@click.option("--owner", metavar="ADDRESS", help="The school's own owner address.")
+@click.option("--owner-key-out", type=NEW_FILE, help="Or make an owner key, in this file alone.")
+@click.option("--signer", metavar="ADDRESS", help="For a school that hosts its own installation.")
+@signing_options
+def admit(
+    slug: str,
+    name: str,
+    website: str,
+    contact: str,
+    owner: str | None,
+    owner_key_out: Path | None,
+    signer: str | None,
+    signing: Signing,
+) -> None:
+    """Admit a school to the registry, as the registrar."""
+    if bool(owner) == bool(owner_key_out):
+        raise click.UsageError("Give either --owner or --owner-key-out.")
+    site = open_site()
+    profile = services.checked_profile(name, website, contact)
+    signer = signer and checked_address(signer)
+    registrar = signing.as_registrar(site)
+    if owner_key_out:
+        if owner_key_out.resolve().is_relative_to(site.folder.resolve()):
+            raise Refusal("The owner key must not be kept in the data folder.")
+        services.check_slug(site, slug)
+        owner = hand_over_key(owner_key_out).address
+        say(
+            f"The owner key {owner} is in {owner_key_out} and nowhere else.",
+            "Hand it to the school, to keep offline, and delete your copy.",
+            err=True,
+        )
+    address = checked_address(str(owner))
+    call = services.admission(site, slug, profile, address, signer)
+    registrar.carry_out([call], f"Admitted {profile.name} as issuer {address}.")
+    if not signer:
+        say(f"Before it can issue, it accepts: diploma agreement --school {slug}", err=True)
+    if not signer and not site.settings.development:
+        held, *_ = signers.addresses(site, services.get_school(site, slug))
+        say(f"Send ether for fees to its signer, {held}.", err=True)
+
+
+@school.command()
+@click.argument("slug")
+@click.option("--issuer", metavar="ADDRESS", required=True, help="Its permanent address.")
+@click.option("--signer-key", type=EXISTING_FILE, required=True)
+def adopt(slug: str, issuer: str, signer_key: Path) -> None:
+    """Host a school that is already in the registry."""
+    adopted = services.adopt(open_site(), slug, checked_address(issuer), read_key(signer_key))
+    say(f"{adopted.name} is now school {slug} here.")
+
+
+@school.command()
+@click.argument("slug")
+@click.argument("gwei", type=click.FloatRange(0.001, 100_000))
+def cap(slug: str, gwei: float) -> None:
+    """Set the most that the school pays for a unit of gas."""
+    site = open_site()
+    services.get_school(site, slug).fee_cap_gwei = gwei
+    site.db.commit()
+
+
+@school.command()
+@click.argument("slug")
+def sweep(slug: str) -> None:
+    """Move the ether of the school's replaced signer keys to its present signer."""
+    site = open_site()
+    hosted = services.get_school(site, slug)
+    signer = services.refresh(site, hosted).signer
+    if int(signer, 16) == 0:
+        raise Refusal(f"{hosted.name} has no signer to receive the ether.")
+    former = [key for key in signers.all_keys(site, hosted) if key.address != signer]
+    moved = sum(signers.sweep(site, key, signer) for key in former)
+    say(f"Moved {moved / 10**18:.5f} ether to {signer}.")
+
+
+@school.command("list")
+def list_schools() -> None:
+    """List the registry's schools, with the slugs of those known here."""
+    site = open_site()
+    slugs = {one.address: one.slug for one in services.all_schools(site)}
+    for issuer in site.chain.registry.issuers():
+        balance = site.chain.registry.node.balance(issuer.signer) / 10**18
+        say(
+            f"{slugs.get(issuer.address, '-')}: {issuer.name}{' (suspended)' * issuer.suspended}",
+            f"  issuer {issuer.address}",
+            f"  owner  {issuer.owner}",
+            f"  signer {issuer.signer}, holding {balance:.5f} ether",
+        )
+
+
+COMMANDS = [school]

@@ -1,1 +1,0 @@
-"""The consent chain between one student and one school. docs/consent.md is its format."""

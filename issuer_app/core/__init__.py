@@ -1,0 +1,1 @@
+"""What every floor uses: settings, the database, the master key and errors."""

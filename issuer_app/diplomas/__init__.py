@@ -1,1 +1,0 @@
-"""Issuing, storing and revoking diplomas."""

@@ -1,0 +1,64 @@
+"""Schools that ask to be admitted."""
+
+import re
+import unicodedata
+from itertools import count
+
+from sqlalchemy import select
+
+from issuer_app.accounts import services as accounts
+from issuer_app.accounts.models import Role
+from issuer_app.chain import keys, transactions
+from issuer_app.core import addresses
+from issuer_app.core.errors import Refusal
+from issuer_app.installation.registry import kept_registrar
+from issuer_app.installation.site import Site
+from issuer_app.mail import queue as mail
+from issuer_app.mail.models import Kind
+from issuer_app.schools import services
+from issuer_app.schools.models import Application, School
+
+WAIT_SECONDS = 45
+
+
+def apply(site: Site, profile: services.Profile, email: str, owner: str) -> None:
+    application = Application(
+        **vars(profile), email=addresses.checked_address(email), owner=keys.checked_address(owner)
+    )
+    site.db.add(application)
+    site.db.commit()
+
+
+def admit(site: Site, application: Application) -> School:
+    """Admit the school and invite its applicant. Safe to repeat after a slow confirmation."""
+    school = site.db.scalar(select(School).filter_by(address=application.owner))
+    slug = school.slug if school else _free_slug(site, application.name)
+    # Otherwise anyone could apply with a hosted school's address, and be invited into it.
+    if school and not application.under_way:
+        raise Refusal(f"That owner address belongs to {school.name} already.")
+    if not (school and site.chain.registry.issuer(application.owner)):
+        registrar = kept_registrar(site)
+        application.under_way = True
+        profile = services.Profile(application.name, application.website, application.contact)
+        call = services.admission(site, slug, profile, application.owner)
+        transactions.transact(site, registrar, call, WAIT_SECONDS)
+    school = services.get_school(site, slug)
+    applicant = application.email
+    site.db.delete(application)
+    accounts.invite(site, school, applicant, Role.APPROVER)
+    return school
+
+
+def decline(site: Site, application: Application) -> None:
+    if application.under_way:
+        raise Refusal("Its admission has been sent. Finish admitting it, and then suspend it.")
+    mail.post(site, Kind.DECLINED, application.email)
+    site.db.delete(application)
+    site.db.commit()
+
+
+def _free_slug(site: Site, name: str) -> str:
+    plain = unicodedata.normalize("NFKD", name.lower()).encode("ascii", "ignore").decode()
+    stem = "-".join(re.findall("[a-z0-9]+", plain))[:34].strip("-") or "school"
+    slugs = (stem if number == 1 else f"{stem}-{number}" for number in count(1))
+    return next(slug for slug in slugs if services.find_school(site, slug) is None)

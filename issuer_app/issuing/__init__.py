@@ -1,0 +1,1 @@
+"""From a roster to released diplomas: drafts, matching, and the stages of a cohort."""

@@ -1,0 +1,16 @@
+"""Warning schools whose signer is running out of ether."""
+
+from issuer_app.accounts import services as accounts
+from issuer_app.installation.site import Site
+from issuer_app.mail.models import Kind
+from issuer_app.schools import services
+from issuer_app.schools.funds import of
+
+
+def warn_low(site: Site) -> None:
+    if site.settings.development:
+        return
+    for school in services.all_schools(site):
+        if services.signs_here(site, school) and of(site, school).low:
+            accounts.post_to_approvers(site, school, Kind.LOW_BALANCE)
+    site.db.commit()

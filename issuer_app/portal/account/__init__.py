@@ -1,0 +1,1 @@
+"""Signing in as staff or operator, and one's own account."""

@@ -1,0 +1,19 @@
+"""Pages for a school's staff."""
+
+from issuer_app.portal.staff import (
+    design_views,
+    diploma_views,
+    draft_views,
+    preparing_views,
+    privacy_views,
+    school_views,
+)
+
+PAGES = [
+    design_views.pages,
+    diploma_views.pages,
+    draft_views.pages,
+    preparing_views.pages,
+    privacy_views.pages,
+    school_views.pages,
+]

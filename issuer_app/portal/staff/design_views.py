@@ -1,0 +1,85 @@
+"""The design editor. Changes go to a draft, which an approver puts into use."""
+
+import re
+
+from flask import Blueprint, Response, abort, flash, redirect, render_template, request, url_for
+from flask.typing import ResponseReturnValue
+
+from issuer_app.accounts.models import Role
+from issuer_app.designs import services
+from issuer_app.designs.bundles import BadDesign, Bundle
+from issuer_app.designs.pictures import first_page
+from issuer_app.portal.access import Who, allow, current_account, current_school
+from issuer_app.portal.staff import design_form
+from issuer_app.web.context import current_site
+from issuer_app.web.downloads import download
+
+pages = Blueprint("designs", __name__, url_prefix="/design")
+
+
+@pages.get("/")
+@allow(Who.STAFF)
+def edit() -> ResponseReturnValue:
+    return _page(_working_copy())
+
+
+@pages.post("/")
+@allow(Who.STAFF)
+def save() -> ResponseReturnValue:
+    """`live` marks the page's script, which wants only to know whether the change was good."""
+    design, live, use = _working_copy(), "live" in request.args, "use" in request.form
+    if use and current_account().role is not Role.APPROVER:
+        abort(403, "Only an approver can put a design into use.")
+    uploads = {
+        key: ("".join(re.findall(r"\.[a-z]{3,4}$", (file.filename or "").lower())), file.read())
+        for key, file in request.files.items()
+        if file
+    }
+    try:
+        design = design_form.edited(design, request.form, uploads)
+        services.save(current_site(), current_school(), design, draft=not use)
+    except BadDesign as fault:
+        return {"fault": str(fault), "key": fault.key} if live else _page(design, str(fault))
+    if live:
+        return {"fault": None}
+    flash("New diplomas now get this design." if use else "The draft is saved.")
+    return redirect(url_for(".edit"))
+
+
+@pages.post("/discard")
+@allow(Who.STAFF)
+def discard() -> ResponseReturnValue:
+    services.discard_draft(current_site(), current_school())
+    current_site().db.commit()
+    return redirect(url_for(".edit"))
+
+
+@pages.get("/specimen.<any(png, pdf):kind>")
+@allow(Who.STAFF)
+def specimen(kind: str) -> ResponseReturnValue:
+    pdf = services.specimen(_working_copy(), current_school().name)
+    if kind == "pdf":
+        return download(pdf, "specimen.pdf")
+    return Response(first_page(pdf), mimetype="image/png")
+
+
+def _working_copy() -> Bundle:
+    site = current_site()
+    return services.bundle(site, services.current_id(site, current_school(), or_draft=True))
+
+
+def _page(design: Bundle, fault: str = "") -> str:
+    from diploma_format.render import BUILT_IN, defaults
+
+    site, school, saved = current_site(), current_school(), _working_copy().settings
+    return render_template(
+        "staff/design.html",
+        values=design_form.flattened(design.settings),
+        saved=design_form.flattened(saved),
+        usual=design_form.flattened(defaults(saved)),
+        bases=BUILT_IN,
+        signatories=design_form.SIGNATORIES,
+        fault=fault,
+        is_draft=services.current_id(site, school, or_draft=True)
+        != services.current_id(site, school),
+    )

@@ -1,0 +1,154 @@
+"""A school's diplomas and cohorts."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from typing import Any
+
+from flask import Blueprint, redirect, render_template, request, url_for
+from flask.typing import ResponseReturnValue
+from sqlalchemy import Select, select
+
+from issuer_app.audit import log
+from issuer_app.awards import files, handing_out, listing, queries, search
+from issuer_app.awards.models import Cohort, Diploma, State
+from issuer_app.core import leases
+from issuer_app.core.errors import Refusal
+from issuer_app.core.streams import zip_stream
+from issuer_app.issuing import cancelling, drafts, stage2_render
+from issuer_app.portal.access import Who, allow, current_account, current_school
+from issuer_app.schools import funds
+from issuer_app.web.context import cached, current_site
+from issuer_app.web.downloads import diploma_download, streamed
+from registry_contract.errors import ChainError
+
+pages = Blueprint("diplomas", __name__)
+
+_PAGE_SIZE = 50
+
+
+@pages.get("/diplomas/")
+@allow(Who.STAFF)
+def index() -> ResponseReturnValue:
+    site, school, words = current_site(), current_school(), request.args.get("q", "").strip()
+    _log("to list diplomas")
+    if words:
+        skip = _number("skip") or 0
+        found = search.find(site, school, words[:200], abs(skip) % 10**6, _PAGE_SIZE + 1)
+        page = _page(found, q=words, skip=skip + _PAGE_SIZE)
+    else:
+        page = _ranked_page(queries.newest_first(school))
+    return render_template("staff/diplomas.html", words=words, low=_balance_is_low(), **page)
+
+
+@pages.get("/diplomas.csv")
+@allow(Who.STAFF)
+def as_csv() -> ResponseReturnValue:
+    _log("to export the list of diplomas")
+    diplomas = queries.stream(current_site(), queries.newest_first(current_school()))
+    return streamed(listing.csv_lines(diplomas), "diplomas.csv", "text/csv")
+
+
+@pages.get("/diplomas/<diploma_id>")
+@allow(Who.STAFF)
+def show(diploma_id: str) -> ResponseReturnValue:
+    site = current_site()
+    diploma = queries.get_diploma(site, current_school(), diploma_id)
+    if not diploma.erased:
+        _log("to see the diploma", log.About(diploma.email, diploma.id))
+    revocation = queries.revocation_of(site, diploma)
+    return render_template(
+        "staff/diploma.html",
+        diploma=diploma,
+        revocation=revocation,
+        replacement=site.db.scalar(select(Diploma.id).filter_by(replaces=diploma.id)),
+        delay=leases.delay_of(site, revocation.batch if revocation else diploma.cohort_id),
+    )
+
+
+@pages.get("/diplomas/<diploma_id>/download")
+@allow(Who.STAFF)
+def download(diploma_id: str) -> ResponseReturnValue:
+    diploma = queries.get_diploma(current_site(), current_school(), diploma_id)
+    return diploma_download(diploma, current_account().email)
+
+
+@pages.get("/cohorts/")
+@allow(Who.STAFF)
+def cohorts() -> ResponseReturnValue:
+    site, school, skip = current_site(), current_school(), abs(_number("skip") or 0)
+    newest = select(Cohort).filter_by(school_id=school.id).order_by(Cohort.created_at.desc())
+    found = site.db.scalars(newest.offset(skip).limit(_PAGE_SIZE + 1)).all()
+    return render_template(
+        "staff/cohorts.html",
+        drafts=[(draft, drafts.request_of(site, draft)) for draft in drafts.of(site, school)],
+        **_page(found, skip=skip + _PAGE_SIZE),
+    )
+
+
+@pages.get("/cohorts/<cohort_id>")
+@allow(Who.STAFF)
+def cohort(cohort_id: str) -> ResponseReturnValue:
+    site, school = current_site(), current_school()
+    found = queries.get_cohort(site, school, cohort_id)
+    _log("to list diplomas")
+    return render_template(
+        "staff/cohort.html",
+        cohort=found,
+        rendered=found.size - stage2_render.count_left(site, found.id),
+        delay=leases.delay_of(site, found.id),
+        working=leases.worker_is_running(site),
+        **_ranked_page(queries.newest_first(school).filter_by(cohort_id=found.id)),
+    )
+
+
+@pages.post("/cohorts/<cohort_id>/cancel")
+@allow(Who.APPROVER)
+def cancel(cohort_id: str) -> ResponseReturnValue:
+    found = queries.get_cohort(current_site(), current_school(), cohort_id)
+    cancelling.cancel(current_site(), found.id, current_account().email)
+    return redirect(url_for(".cohort", cohort_id=cohort_id))
+
+
+@pages.get("/cohorts/<cohort_id>/diplomas.zip")
+@allow(Who.STAFF)
+def as_zip(cohort_id: str) -> ResponseReturnValue:
+    site, school = current_site(), current_school()
+    found = queries.get_cohort(site, school, cohort_id)
+    if found.confirmed_at is None:
+        raise files.NotReleased("This cohort is still waiting for confirmation.")
+    standing = queries.newest_first(school).filter_by(cohort_id=found.id, state=State.ISSUED)
+    members = handing_out.many(
+        site, school.id, queries.stream(site, standing), current_account().email
+    )
+    return streamed(zip_stream(members), f"cohort-{found.id}.zip", "application/zip")
+
+
+def _log(why: str, *about: log.About) -> None:
+    log.access(current_site(), current_school().id, current_account().email, why, *about)
+
+
+def _ranked_page(query: Select[Diploma]) -> dict[str, Any]:
+    """By position rather than offset, so the last page is as quick as the first."""
+    found = queries.page(current_site(), query, _number("after"), _PAGE_SIZE + 1)
+    return _page(found, after=found[-2].rank if len(found) > _PAGE_SIZE else None)
+
+
+def _page(found: Sequence[object], **next_page: Any) -> dict[str, Any]:
+    more = url_for(str(request.endpoint), **(request.view_args or {}), **next_page)
+    return {"rows": found[:_PAGE_SIZE], "more": more if len(found) > _PAGE_SIZE else None}
+
+
+def _number(name: str) -> int | None:
+    number = request.args.get(name, type=int)
+    return number if number is not None and abs(number) < 2**63 else None
+
+
+def _balance_is_low() -> bool:
+    site, school = current_site(), current_school()
+
+    def read() -> bool:
+        with suppress(ChainError, Refusal):
+            return funds.of(site, school).low
+        return False
+
+    return not site.settings.development and cached(f"low {school.id}", read)

@@ -1,0 +1,127 @@
+"""The pages on which staff start a draft."""
+
+import io
+import zipfile
+from collections.abc import Sequence
+
+from flask import Blueprint, flash, redirect, request, url_for
+from flask.typing import ResponseReturnValue
+from werkzeug.datastructures import FileStorage
+
+from issuer_app.audit import log
+from issuer_app.awards import queries, revoking
+from issuer_app.awards.models import Cohort
+from issuer_app.issuing import drafts
+from issuer_app.issuing.drafts import DraftRequest
+from issuer_app.portal.access import Who, allow, current_account, current_school
+from issuer_app.portal.forms import form_page, refusals_shown, text
+from issuer_app.portal.staff import draft_forms
+from issuer_app.rosters.rows import REQUIRED_COLUMNS, BadRows, parse_row
+from issuer_app.web.context import GET_POST, current_site
+from verifier.wording import count
+
+pages = Blueprint("preparing", __name__)
+
+
+@pages.route("/issue", methods=GET_POST)
+@allow(Who.STAFF)
+def upload() -> ResponseReturnValue:
+    form = draft_forms.UploadForm()
+    if form.validate_on_submit() and "roster" in request.files:
+        roster = request.files["roster"]
+        pdfs = [file for file in request.files.getlist("pdfs") if file]
+        wish = DraftRequest(f"Issue from {(roster.filename or '')[:100]}")
+        return _review(wish, roster.read(), _zipped(pdfs) if pdfs else None)
+    lead = "You will see how the file was read, and a preview, before anything is issued."
+    more = [("Type in one diploma instead", url_for(".one"))]
+    return form_page(form, "Issue diplomas", "Upload and check", lead, links=more)
+
+
+@pages.route("/issue/one", methods=GET_POST)
+@allow(Who.STAFF)
+def one() -> ResponseReturnValue:
+    form = draft_forms.RowForm()
+    del form.pdf
+    if typed := _typed(form):
+        return _review(DraftRequest("Issue one diploma", typed=typed))
+    return form_page(form, "Issue one diploma", "Preview")
+
+
+@pages.route("/diplomas/<diploma_id>/correct", methods=GET_POST)
+@allow(Who.STAFF)
+def correct(diploma_id: str) -> ResponseReturnValue:
+    site = current_site()
+    diploma = queries.get_diploma(site, current_school(), diploma_id)
+    about = log.About(diploma.email, diploma.id)
+    log.access(site, diploma.school_id, current_account().email, "to correct the diploma", about)
+    further = "\n".join(f"{key}: {value}" for key, value in diploma.fields.items())
+    form = draft_forms.RowForm(obj=diploma, further=further)
+    if not site.db.get_one(Cohort, diploma.cohort_id).attested:
+        del form.pdf
+    if typed := _typed(form):
+        pdf = request.files.get("pdf") if "pdf" in form else None
+        wish = DraftRequest("Correct a diploma", typed=typed, replaces=diploma.id)
+        return _review(wish, None, _zipped([pdf], drafts.TYPED_PDF) if pdf else None)
+    lead = "The replacement is issued first. Then the old diploma is revoked, and the student told."
+    return form_page(form, "Correct a diploma", "Preview", lead)
+
+
+@pages.route("/revoke", methods=GET_POST)
+@allow(Who.STAFF)
+def revoke() -> ResponseReturnValue:
+    site, school, form = current_site(), current_school(), draft_forms.ReasonForm()
+    ids = [queries.get_diploma(site, school, one).id for one in request.args.getlist("id")]
+    cohort = (
+        queries.get_cohort(site, school, request.args["cohort"])
+        if "cohort" in request.args
+        else None
+    )
+    if not ids and not cohort:
+        flash("Tick the diplomas that you want to revoke.", "error")
+        return redirect(url_for("diplomas.index"))
+    title = "Revoke a cohort" if cohort else f"Revoke {count(len(set(ids)), 'diploma')}"
+    if form.validate_on_submit():
+        with refusals_shown(form.reason):
+            reason, cohort_id = (
+                revoking.checked_reason(text(form.reason)),
+                cohort.id if cohort else None,
+            )
+            return _review(DraftRequest(title, reason=reason, diploma_ids=ids, cohort_id=cohort_id))
+    return form_page(form, title, "Continue", "You confirm on the next page.")
+
+
+def _review(
+    wish: DraftRequest, roster: bytes | None = None, pdfs: bytes | None = None
+) -> ResponseReturnValue:
+    draft = drafts.prepare(current_site(), current_account(), wish, roster, pdfs)
+    return redirect(url_for("drafts.review", draft_id=draft.id))
+
+
+def _typed(form: draft_forms.RowForm) -> dict[str, str] | None:
+    """The row's cells, if the form was sent and they are good."""
+    if not form.validate_on_submit():
+        return None
+    lines = [line.partition(":") for line in text(form.further).splitlines() if line.strip()]
+    further = {"_".join(key.lower().split()): value for key, _, value in lines}
+    if not all(key and colon for key, colon, _ in lines) or further.keys() & {*REQUIRED_COLUMNS}:
+        form.further.errors = ["Write each detail as a name of its own, a colon and a value."]
+        return None
+    cells = {**{column: form[column].data for column in REQUIRED_COLUMNS}, **further}
+    try:
+        parse_row(1, cells)
+    except BadRows as bad:
+        for problem in bad.problems:
+            column = problem.column if problem.column in REQUIRED_COLUMNS else "further"
+            form[str(column)].errors = [problem.cause]
+        return None
+    return cells
+
+
+def _zipped(files: Sequence[FileStorage], name: str | None = None) -> bytes:
+    if len(files) == 1 and (files[0].filename or "").lower().endswith(".zip"):
+        return bytes(files[0].read())
+    data = io.BytesIO()
+    with zipfile.ZipFile(data, "w") as archive:
+        for number, file in enumerate(files):  # A folder each, so that namesakes are noticed.
+            archive.writestr(f"{number}/{name or file.filename}", file.read())
+    return data.getvalue()

@@ -1,0 +1,136 @@
+"""The school's pages as controller."""
+
+from flask import Blueprint, flash, redirect, render_template, request, url_for
+from flask.typing import ResponseReturnValue
+
+from issuer_app.audit import log
+from issuer_app.awards import holders as students
+from issuer_app.awards import queries
+from issuer_app.core.database import now
+from issuer_app.core.errors import NotFound
+from issuer_app.issuing import agreement
+from issuer_app.mail import queue as mail
+from issuer_app.mail.models import Kind
+from issuer_app.portal.access import Who, allow, current_account, current_school
+from issuer_app.portal.forms import Form, form_page, refusals_shown, text
+from issuer_app.portal.staff import privacy_forms
+from issuer_app.privacy import erasure, terms
+from issuer_app.sharing import consent, receipts
+from issuer_app.students import cases
+from issuer_app.students.models import Outcome, Right, Student
+from issuer_app.web.context import GET_POST, current_site
+from issuer_app.web.downloads import download, streamed
+
+pages = Blueprint("staff_privacy", __name__)
+
+
+@pages.route("/school/agreement", methods=GET_POST)
+@allow(Who.APPROVER)
+def accept_agreement() -> ResponseReturnValue:
+    school, form = current_school(), Form()
+    if form.validate_on_submit():
+        agreement.accept(current_site(), school, current_account().email)
+        flash("Accepted. Your school can now issue diplomas.")
+        return redirect(url_for("diplomas.index"))
+    return render_template("staff/agreement.html", form=form, text=agreement.agreement())
+
+
+@pages.route("/school/privacy", methods=GET_POST)
+@allow(Who.APPROVER)
+def policy() -> ResponseReturnValue:
+    site, school = current_site(), current_school()
+    form = privacy_forms.PolicyForm(obj=school)
+    if form.validate_on_submit():
+        school.privacy_notice = text(form.privacy_notice).strip()
+        terms.set_retention(site, school, form.retention_months.data, current_account().email)
+        flash("Saved.")
+        return redirect(url_for(".policy"))
+    more = [
+        ("The processing agreement", url_for(".accept_agreement")),
+        ("Download the log", url_for(".audit_log")),
+    ]
+    return form_page(form, "Privacy", "Save", links=more)
+
+
+@pages.get("/school/log.jsonl")
+@allow(Who.APPROVER)
+def audit_log() -> ResponseReturnValue:
+    site, school = current_site(), current_school()
+    log.access(site, school.id, current_account().email, "to export the log")
+    return streamed(log.exported(site, school), "log.jsonl", "application/jsonl")
+
+
+@pages.get("/school/requests/")
+@allow(Who.APPROVER)
+def queue() -> ResponseReturnValue:
+    site, school = current_site(), current_school()
+    waiting, closed = (cases.of_school(site, school, closed=which) for which in (False, True))
+    return render_template(
+        "staff/requests.html", waiting=waiting, closed=closed, today=now().date()
+    )
+
+
+@pages.route("/school/requests/<case_id>", methods=GET_POST)
+@allow(Who.APPROVER)
+def case(case_id: str) -> ResponseReturnValue:
+    site, form, by = current_site(), privacy_forms.AnswerForm(), current_account().email
+    found = cases.get(site, current_school(), case_id)
+    if found.student is None:
+        return redirect(cases.progress_path(site, found))
+    if form.validate_on_submit():
+        refused = "refuse" in request.form or found.right is Right.ERASURE
+        with refusals_shown(form.answer):
+            cases.close(
+                site, found, Outcome.REFUSED if refused else Outcome.DONE, text(form.answer), by
+            )
+            flash("The student has been told.")
+            return redirect(url_for(".queue"))
+    log.access(site, found.school_id, by, "to read a request", log.About(found.student.email))
+    diplomas = students.diplomas_of(site, found.student)
+    return render_template("staff/request.html", case=found, form=form, diplomas=diplomas)
+
+
+@pages.route("/diplomas/<diploma_id>/erase", methods=GET_POST)
+@allow(Who.APPROVER)
+def erase(diploma_id: str) -> ResponseReturnValue:
+    site, student, form = current_site(), _holder(diploma_id), privacy_forms.EraseForm()
+    if form.validate_on_submit():
+        done = erasure.erase(site, current_school(), student.email, current_account().email)
+        flash("Erased. You can give the student this page’s address as their confirmation.")
+        return redirect(cases.progress_path(site, done))
+    lead = (
+        f"This erases {student.email} from your school, with all their diplomas. It does not "
+        "revoke them: the student’s own copies stay valid."
+    )
+    return form_page(form, "Erase a student", "Erase for good", lead, kind="danger")
+
+
+@pages.route("/diplomas/<diploma_id>/consent", methods=GET_POST)
+@allow(Who.APPROVER)
+def ask_consent(diploma_id: str) -> ResponseReturnValue:
+    site, student, form = current_site(), _holder(diploma_id), privacy_forms.ConsentRequestForm()
+    by = current_account().email
+    if form.validate_on_submit() and form.until.data:
+        with refusals_shown(form.until):
+            until = {"until": consent.period_end(form.until.data)}
+            collection = {"category": text(form.category), "purpose": text(form.collection_purpose)}
+            processing = {"way": text(form.way), "purpose": text(form.purpose)}
+            consent.ask(site, student, collection | until, processing | until, by)
+            mail.post(site, Kind.STUDENT_NEWS, student.email, student.school_id, student.id)
+            site.db.commit()
+            flash("The student has been asked.")
+            return redirect(request.path)
+    log.access(site, student.school_id, by, "to see the consents", log.About(student.email))
+    chain = consent.current_chain(site, student)
+    if "receipt" in request.args:
+        return download(receipts.as_file(chain), "consent-receipt.json")
+    cells = list(receipts.matrix(chain, now().date()))
+    return render_template("staff/consent.html", student=student, cells=cells, form=form)
+
+
+def _holder(diploma_id: str) -> Student:
+    site = current_site()
+    diploma = queries.get_diploma(site, current_school(), diploma_id)
+    if diploma.erased:
+        raise NotFound("This student has been erased.")
+    return students.record_of(site, diploma.school_id, diploma.email)

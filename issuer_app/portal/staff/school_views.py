@@ -1,0 +1,116 @@
+"""The public list of schools, applying, and a school's own settings."""
+
+import tempfile
+from contextlib import suppress
+
+from flask import Blueprint, flash, redirect, render_template, request, send_file, url_for
+from flask.typing import ResponseReturnValue
+
+from issuer_app.accounts import api_tokens as tokens
+from issuer_app.accounts import services as accounts
+from issuer_app.accounts.models import Role
+from issuer_app.core.errors import Refusal
+from issuer_app.exports import exporting
+from issuer_app.portal.access import Who, allow, current_account, current_school
+from issuer_app.portal.forms import form_page, refusals_shown, text
+from issuer_app.portal.staff import school_forms
+from issuer_app.portal.staff.school_forms import InviteForm, RuleForm
+from issuer_app.schools import funds
+from issuer_app.web.context import GET_POST, current_site
+from issuer_app.web.throttling import throttle
+from registry_contract.errors import ChainError
+
+pages = Blueprint("schools", __name__)
+
+
+@pages.route("/school/", methods=GET_POST)
+@allow(Who.APPROVER)
+def settings() -> ResponseReturnValue:
+    site, school, balance = current_site(), current_school(), None
+    form = school_forms.CapForm(cap=school.fee_cap_gwei)
+    if form.validate_on_submit():
+        school.fee_cap_gwei = form.cap.data
+        site.db.commit()
+        return _saved(".settings")
+    with suppress(ChainError):
+        balance = funds.of(site, school)
+    return render_template("staff/school.html", form=form, balance=balance)
+
+
+@pages.route("/school/staff", methods=GET_POST)
+@allow(Who.APPROVER)
+def staff() -> ResponseReturnValue:
+    site, school, form = current_site(), current_school(), InviteForm()
+    if form.validate_on_submit():
+        throttle("100/day", school.address)
+        with refusals_shown(form.email):
+            accounts.invite(site, school, text(form.email), Role(form.role.data))
+            return _saved(".staff", "The invitation is on its way.")
+    return render_template(
+        "staff/members.html",
+        form=form,
+        rule=RuleForm(formdata=None, obj=school),
+        members=accounts.staff_of(site, school),
+        invited=accounts.invited(site, school),
+    )
+
+
+@pages.post("/school/staff/remove")
+@allow(Who.APPROVER)
+def remove_member() -> ResponseReturnValue:
+    email = request.form.get("email", "")
+    if email.strip().lower() == current_account().email:
+        raise Refusal("You cannot remove yourself. Ask another approver.")
+    accounts.remove(current_site(), current_school(), email)
+    return _saved(
+        ".staff", "Removed, and signed out. End any invitation or API token that they made."
+    )
+
+
+@pages.post("/school/rule")
+@allow(Who.APPROVER)
+def rule() -> ResponseReturnValue:
+    current_school().second_person = RuleForm().second_person.data
+    current_site().db.commit()
+    return _saved(".staff")
+
+
+@pages.route("/school/tokens", methods=GET_POST)
+@allow(Who.APPROVER)
+def api_tokens() -> ResponseReturnValue:
+    site, school, form = current_site(), current_school(), school_forms.TokenForm()
+    new = tokens.create(site, school, text(form.label)) if form.validate_on_submit() else None
+    return render_template("staff/tokens.html", form=form, new=new, tokens=tokens.of(site, school))
+
+
+@pages.post("/school/tokens/<token_id>/delete")
+@allow(Who.APPROVER)
+def delete_token(token_id: str) -> ResponseReturnValue:
+    tokens.remove(current_site(), current_school(), token_id)
+    return _saved(".api_tokens", "The token no longer works.")
+
+
+@pages.route("/school/export", methods=GET_POST)
+@allow(Who.APPROVER)
+def export() -> ResponseReturnValue:
+    site, school, form = current_site(), current_school(), school_forms.ExportForm()
+    if form.validate_on_submit():
+        throttle("6/hour", school.address)
+        target = tempfile.TemporaryFile(dir=site.scratch_folder)  # noqa: SIM115 - Flask closes it.
+        exported = exporting.export(
+            site, school, text(form.passphrase), target, current_account().email
+        )
+        if exported.warnings:
+            flash("Your export has warnings. Read WARNINGS.txt in it.", "error")
+        target.seek(0)
+        return send_file(target, as_attachment=True, download_name=f"{school.slug}.export")
+    lead = (
+        "One encrypted file with your diplomas, records, design and signing key, and instructions "
+        "for carrying on without this portal. Export after every graduation."
+    )
+    return form_page(form, "Export everything", "Download the export", lead)
+
+
+def _saved(endpoint: str, message: str = "Saved.") -> ResponseReturnValue:
+    flash(message)
+    return redirect(url_for(endpoint))

@@ -1,0 +1,74 @@
+"""A student's passkey, answers and receipt."""
+
+import os
+from contextlib import suppress
+
+from flask import Blueprint, flash, redirect, render_template, request, session, url_for
+from flask.typing import ResponseReturnValue
+
+from issuer_app.core.database import now
+from issuer_app.portal.access import Who, allow
+from issuer_app.portal.forms import refusals_shown
+from issuer_app.portal.student.diploma_views import own_record
+from issuer_app.sharing import consent, receipts
+from issuer_app.sharing import shares as sharing
+from issuer_app.sharing.consent_rules import Kind, id_of
+from issuer_app.web.context import current_site
+from issuer_app.web.downloads import download
+from registry_contract.errors import ChainError
+
+pages = Blueprint("consent", __name__, url_prefix="/student/records/<student_id>")
+
+
+@pages.get("/consent")
+@allow(Who.STUDENT)
+def index(student_id: str) -> ResponseReturnValue:
+    site, student = current_site(), own_record(student_id)
+    with suppress(ChainError):
+        consent.current_chain(site, student)
+    chain = consent.chain_of(site, student)
+    following = {one.id: chain.next_answer(one.id) for one in chain.requests}
+    return render_template(
+        "student/consent.html",
+        student=student,
+        cells=list(receipts.matrix(chain, now().date())),
+        following={key: (content["kind"], id_of(content)) for key, content in following.items()},
+        passkey=consent.passkey_of(site, chain),
+        passkeys=chain.of_kind(Kind.PASSKEY),
+        host=consent.host(site),
+        challenge=session.setdefault("passkey_challenge", os.urandom(32).hex()),
+        shares={share.request_id: share for share in sharing.of(site, student)},
+        enquiries=sharing.enquiries_to(site, student),
+    )
+
+
+@pages.post("/passkey")
+@allow(Who.STUDENT)
+def add_passkey(student_id: str) -> ResponseReturnValue:
+    student, challenge = (
+        own_record(student_id),
+        session.pop("passkey_challenge", os.urandom(32).hex()),
+    )
+    with refusals_shown():
+        made = request.form.get("signed", "")
+        consent.add_passkey(current_site(), student, made, bytes.fromhex(challenge))
+        flash("Your passkey is set up.")
+    return redirect(url_for(".index", student_id=student_id))
+
+
+@pages.post("/consent/<request_id>")
+@allow(Who.STUDENT)
+def answer(student_id: str, request_id: str) -> ResponseReturnValue:
+    site, student, form = current_site(), own_record(student_id), request.form
+    with refusals_shown():
+        consent.answer(site, student, request_id, form.get("answer", ""), form.get("signed", ""))
+        sharing.send_allowed(site, student)
+        flash("Your answer is recorded and acknowledged. Keep a copy of your receipt.")
+    return redirect(url_for(".index", student_id=student_id))
+
+
+@pages.get("/receipt.json")
+@allow(Who.STUDENT)
+def receipt(student_id: str) -> ResponseReturnValue:
+    chain = consent.chain_of(current_site(), own_record(student_id))
+    return download(receipts.as_file(chain), "consent-receipt.json")

@@ -1,0 +1,54 @@
+"""A student's rights."""
+
+from flask import Blueprint, flash, redirect, render_template, url_for
+from flask.typing import ResponseReturnValue
+
+from issuer_app.audit import log
+from issuer_app.awards import holders as students
+from issuer_app.portal.access import Who, allow
+from issuer_app.portal.forms import text
+from issuer_app.portal.student.diploma_views import own_record
+from issuer_app.portal.student.forms import CaseForm
+from issuer_app.privacy import student_data, terms
+from issuer_app.sharing import notices
+from issuer_app.students import cases
+from issuer_app.students.models import Right
+from issuer_app.web.context import GET_POST, current_site
+from issuer_app.web.downloads import download
+from issuer_app.web.throttling import throttle
+
+pages = Blueprint("privacy", __name__)
+
+
+@pages.route("/student/records/<student_id>/", methods=GET_POST)
+@allow(Who.STUDENT)
+def index(student_id: str) -> ResponseReturnValue:
+    site, student, form = current_site(), own_record(student_id), CaseForm()
+    if form.validate_on_submit():
+        throttle("20/day", student.id)
+        case = cases.open_case(site, student, Right(form.right.data), text(form.message))
+        site.db.commit()
+        flash(f"The school has your request, and must answer by {case.due_on}.")
+        return redirect(url_for(".index", student_id=student_id))
+    return render_template(
+        "student/rights.html",
+        student=student,
+        form=form,
+        notice=terms.notice(student.school),
+        cases=[(one, cases.progress_path(site, one)) for one in cases.of_student(site, student)],
+        notices=notices.about(site, [one.id for one in students.diplomas_of(site, student)]),
+        entries=log.of_student(site, student.school_id, student.email),
+    )
+
+
+@pages.get("/student/records/<student_id>/my-data.zip")
+@allow(Who.STUDENT)
+def export(student_id: str) -> ResponseReturnValue:
+    return download(student_data.export(current_site(), own_record(student_id)), "my-data.zip")
+
+
+@pages.post("/student/records/<student_id>/unrestrict")
+@allow(Who.STUDENT)
+def lift_restriction(student_id: str) -> ResponseReturnValue:
+    cases.lift_restriction(current_site(), own_record(student_id))
+    return redirect(url_for(".index", student_id=student_id))

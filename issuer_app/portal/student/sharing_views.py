@@ -1,0 +1,52 @@
+"""A student offers a diploma; an employer asks for one, sees it, and confirms a notice."""
+
+from flask import Blueprint, flash, redirect, request, url_for
+from flask.typing import ResponseReturnValue
+
+from issuer_app.awards import holders as students
+from issuer_app.awards.models import State
+from issuer_app.portal.access import Who, allow
+from issuer_app.portal.forms import choices, form_page, refusals_shown, text
+from issuer_app.portal.student import forms
+from issuer_app.portal.student.diploma_views import own_record
+from issuer_app.sharing import shares
+from issuer_app.sharing.models import Scope
+from issuer_app.web.context import GET_POST, current_site
+from issuer_app.web.throttling import throttle
+
+pages = Blueprint("sharing", __name__)
+
+
+@pages.route("/student/records/<student_id>/share", methods=GET_POST)
+@allow(Who.STUDENT)
+def offer(student_id: str) -> ResponseReturnValue:
+    site, student = current_site(), own_record(student_id)
+    asked = {one.id: one for one in shares.enquiries_to(site, student)}
+    form = forms.ShareForm(
+        obj=asked.get(request.args.get("enquiry", "")), diploma=request.args.get("diploma")
+    )
+    standing = {d.id: d for d in students.diplomas_of(site, student) if d.state is State.ISSUED}
+    form.diploma.choices = choices(
+        {d.id: f"{d.qualification}, {d.awarded_on}" for d in standing.values()}
+    )
+    if form.validate_on_submit():
+        throttle("20/day", student.id)
+        who, email, purpose = map(text, (form.recipient, form.recipient_email, form.purpose))
+        scope = Scope.FILE if form.with_file.data else Scope.DETAILS
+        terms = shares.Terms(
+            who, email, purpose, scope, form.days.data or 1, form.max_uses.data or 1
+        )
+        with refusals_shown():
+            shares.offer(site, student, standing[form.diploma.data], terms)
+            flash("One more step: agree below, and the link is sent.")
+            return redirect(url_for("consent.index", student_id=student_id))
+    lead = "They get a link that shows your diploma and whether it is valid. You see each look."
+    return form_page(form, "Share a diploma", "Continue", lead)
+
+
+@pages.post("/student/records/<student_id>/enquiries/<enquiry_id>/decline")
+@allow(Who.STUDENT)
+def decline(student_id: str, enquiry_id: str) -> ResponseReturnValue:
+    shares.decline(current_site(), own_record(student_id), enquiry_id)
+    flash("Declined. They are not told.")
+    return redirect(url_for("consent.index", student_id=student_id))

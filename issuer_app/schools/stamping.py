@@ -1,0 +1,43 @@
+"""Getting hashes timestamped, as durably as diplomas are registered."""
+
+from collections.abc import Sequence
+
+from sqlalchemy import Select, delete, select
+
+from diploma_format.record import new_id
+from issuer_app.chain.transactions import TransactionQueue
+from issuer_app.core.streams import batches
+from issuer_app.installation.site import Site
+from issuer_app.schools import signers
+from issuer_app.schools.models import School, WaitingStamp
+
+_BATCH = 128
+
+
+def request(site: Site, school: School, hashes: Sequence[bytes]) -> None:
+    """Within the caller's database transaction."""
+    for batch in batches(hashes, _BATCH):
+        batch_id = new_id()
+        for one in batch:
+            site.db.merge(WaitingStamp(hash=one, school_id=school.id, batch=batch_id))
+
+
+def waiting() -> Select[str]:
+    return select(WaitingStamp.batch).distinct()
+
+
+def advance(site: Site, batch_id: str) -> bool:
+    """Take a batch as far as it can go without waiting. Tells whether it is finished."""
+    rows = site.db.scalars(select(WaitingStamp).filter_by(batch=batch_id)).all()
+    if not rows:
+        return True
+    school, hashes = site.db.get_one(School, rows[0].school_id), sorted(row.hash for row in rows)
+    stamps = site.chain.registry.stamps
+    outbox = TransactionQueue(site, signers.last_known(site, school), school.fee_cap_gwei)
+    if not all(stamps.times(hashes)):
+        outbox.add(stamps.stamp(hashes), batch_id)
+        outbox.send()
+    if confirmed := all(stamps.times(hashes, site.chain.confirmed_block())):
+        site.changed(delete(WaitingStamp).filter_by(batch=batch_id))
+        site.db.commit()
+    return confirmed

@@ -1,0 +1,192 @@
+"""Adding to a student's consent chain. The portal signs and acknowledges for the school."""
+
+import json
+import secrets
+from datetime import date
+from urllib.parse import urlsplit
+
+from sqlalchemy import select
+from sqlalchemy.exc import IntegrityError
+
+from issuer_app.audit import log
+from issuer_app.core.database import now
+from issuer_app.core.errors import NotFound, Refusal
+from issuer_app.installation.site import Site
+from issuer_app.schools import signers
+from issuer_app.sharing import receipts, signatures
+from issuer_app.sharing.consent_rules import Chain, Content, Kind, Operation, child, id_of
+from issuer_app.sharing.models import StoredOperation
+from issuer_app.students import cases
+from issuer_app.students.models import Right, Student
+
+_ASSERTION = ("authenticatorData", "clientDataJSON", "signature")
+
+
+def chain_of(site: Site, student: Student) -> Chain:
+    stored = select(StoredOperation).filter_by(student_id=student.id)
+    rows = site.db.scalars(stored.order_by(StoredOperation.position))
+    return Chain(Operation(row.content, row.signature) for row in rows)
+
+
+def current_chain(site: Site, student: Student) -> Chain:
+    """The chain, once objections that were logged only on Ethereum are in it.
+
+    Raises `ChainError` if that cannot be known.
+    """
+    chain = chain_of(site, student)
+    if not chain.objection_ids():
+        return chain
+    stamped = receipts.stamped_objections(chain, site.chain.registry)
+    for request in chain.requests:
+        if id_of(chain.next_answer(request.id)) in stamped:
+            _answer(site, student, chain, request, None, "an objection logged on chain")
+            site.db.commit()
+    return chain
+
+
+def notice_objections(site: Site) -> None:
+    """Take in objections from the chain that nobody's visit has brought to light."""
+    for student_id in site.db.scalars(select(StoredOperation.student_id).distinct()).all():
+        if student := site.db.get(Student, student_id):
+            current_chain(site, student)
+
+
+def passkey_of(site: Site, chain: Chain) -> Operation | None:
+    """The newest passkey, if it works at this portal's address."""
+    newest = chain.of_kind(Kind.PASSKEY)[-1:]
+    return next((one for one in newest if one.content["origin"] == origin(site)), None)
+
+
+def origin(site: Site) -> str:
+    return site.settings.portal_url.lower().removesuffix(":443")
+
+
+def host(site: Site) -> str:
+    return str(urlsplit(origin(site)).hostname)
+
+
+def add_passkey(site: Site, student: Student, answer: str, challenge: bytes) -> None:
+    chain = _opened(site, student)
+    earlier = chain.of_kind(Kind.RELATIONSHIP, Kind.PASSKEY)[-1]
+    content = signatures.new_passkey(earlier.id, answer, challenge, origin(site), host(site))
+    _sign_and_add(site, student, chain, content)
+    what = "to replace the passkey" if earlier.kind is Kind.PASSKEY else "to set up a passkey"
+    _log(site, student, "consent", log.THE_STUDENT, what)
+    site.db.commit()
+
+
+def ask(
+    site: Site, student: Student, collection: Content, processing: Content, by: str
+) -> Operation:
+    """Ask to process data, and to collect it unless a request that covers this stands already.
+
+    Within the caller's transaction. Both need their `purpose` and `until`.
+    """
+    chain, today = _opened(site, student), {"from": now().date().isoformat()}
+    same = [
+        one
+        for one in chain.of_kind(Kind.COLLECT)
+        if all(one.content[key] == collection[key] for key in ("category", "purpose"))
+        and one.content["until"] >= processing["until"]
+    ]
+    root = child(Kind.COLLECT, chain.of_kind(Kind.RELATIONSHIP)[0].id)
+    parent = (
+        same[-1] if same else _sign_and_add(site, student, chain, {**root, **collection, **today})
+    )
+    # The serial number tells two requests with the same terms apart.
+    terms = {**processing, **today, "serial": len(chain.operations)}
+    request = _sign_and_add(site, student, chain, {**child(Kind.PROCESS, parent.id), **terms})
+    _log(site, student, "consent", by, f"to ask for consent to {processing['way']}")
+    return request
+
+
+def answer(site: Site, student: Student, request_id: str, answer_id: str, signed: str) -> None:
+    """Add the answer that the student saw offered. Withdrawing works even with no passkey."""
+    chain = chain_of(site, student)
+    request = next((one for one in chain.requests if one.id == request_id), None)
+    if request is None:
+        raise NotFound("There is no such request.")
+    content, signature = chain.next_answer(request_id), None
+    if id_of(content) != answer_id:
+        return  # A second click, which must not undo the first.
+    try:
+        signature = _student_signature(content, signed, passkey_of(site, chain))
+    except signatures.BadSignature:
+        if content["kind"] == Kind.CONSENT:
+            raise
+    _answer(site, student, chain, request, signature, log.THE_STUDENT)
+    site.db.commit()
+
+
+def period_end(day: date) -> str:
+    if day < now().date():
+        raise Refusal("The last day is in the past.")
+    return day.isoformat()
+
+
+def _student_signature(content: Content, signed: str, passkey: Operation | None) -> dict[str, str]:
+    try:
+        response = json.loads(signed)
+        signature = {key: str(response[key]) for key in _ASSERTION}
+    except (KeyError, RecursionError, TypeError, ValueError):
+        passkey = None
+    if passkey is None:
+        raise signatures.BadSignature("Consent needs your passkey. Nothing was changed.")
+    signatures.check_student(content, signature, passkey)
+    return {**signature, "passkey": passkey.id}
+
+
+def _answer(
+    site: Site,
+    student: Student,
+    chain: Chain,
+    request: Operation,
+    signature: dict[str, str] | None,
+    who: str,
+) -> None:
+    given = _add(site, student, chain, Operation(chain.next_answer(request.id), signature))
+    _sign_and_add(site, student, chain, child(Kind.ACKNOWLEDGMENT, given.id))
+    what = request.content.get("way") or f"the collection of {request.content['category']}"
+    _log(site, student, given.kind, who, f"to {what}")
+    if given.kind is Kind.OBJECTION and request.kind is Kind.COLLECT:
+        cases.open_case(site, student, Right.ERASURE, f"The student objected to {what}.")
+
+
+def _opened(site: Site, student: Student) -> Chain:
+    chain = chain_of(site, student)
+    if not chain.operations:
+        chain_id, registry = site.chain.identity
+        content = {
+            "kind": Kind.RELATIONSHIP.value,
+            "salt": secrets.token_hex(32),  # Keeps every id below it unguessable.
+            "chain_id": chain_id,
+            "registry": registry,
+            "school": student.school.address,
+            "student": student.email,
+        }
+        _sign_and_add(site, student, chain, content)
+    return chain
+
+
+def _sign_and_add(site: Site, student: Student, chain: Chain, content: Content) -> Operation:
+    key = signers.last_known(site, student.school)
+    return _add(site, student, chain, signatures.by_school(content, key))
+
+
+def _add(site: Site, student: Student, chain: Chain, operation: Operation) -> Operation:
+    owners = {"school_id": student.school_id, "student_id": student.id}
+    position = len(chain.operations)
+    site.db.add(
+        StoredOperation(id=operation.id, position=position, **owners, **operation._asdict())
+    )
+    try:
+        site.db.flush()
+    except IntegrityError:
+        site.db.rollback()
+        raise Refusal("Something else changed at the same moment. Look again.") from None
+    chain.operations[operation.id] = operation
+    return operation
+
+
+def _log(site: Site, student: Student, action: str, who: str, why: str) -> None:
+    log.write(site, student.school_id, action, who, why, [log.About(student.email)])

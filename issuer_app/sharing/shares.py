@@ -1,0 +1,163 @@
+"""Offering a diploma to a recipient, and releasing it while consent stands."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import timedelta
+
+from sqlalchemy import delete, select, update
+
+from issuer_app.audit import log
+from issuer_app.awards import files
+from issuer_app.awards import holders as students
+from issuer_app.awards.models import Diploma
+from issuer_app.core.addresses import checked_address
+from issuer_app.core.database import now
+from issuer_app.core.errors import NotFound, Refusal
+from issuer_app.core.tokens import hashed
+from issuer_app.installation.site import Site
+from issuer_app.mail import queue as mail
+from issuer_app.mail.models import Kind
+from issuer_app.schools.models import School
+from issuer_app.schools.services import signs_here
+from issuer_app.sharing import consent
+from issuer_app.sharing.models import Enquiry, Scope, Share
+from issuer_app.students.models import Student
+from registry_contract.errors import ChainError
+from verifier import Result, Verdict
+from verifier.wording import count
+
+_COLLECTION = {"category": "diplomas", "purpose": "Keeping them ready for you to share"}
+_COLLECTION_PERIOD = timedelta(days=3653)
+_SHOWS = {Scope.DETAILS: "the details", Scope.FILE: "the details and file"}
+
+
+class NotShared(NotFound):
+    def __init__(self) -> None:
+        super().__init__("This link has expired, is used up, or has been withdrawn.")
+
+
+@dataclass(frozen=True)
+class Terms:
+    recipient: str
+    recipient_email: str
+    purpose: str
+    scope: Scope
+    days: int
+    max_uses: int
+
+
+@dataclass(frozen=True)
+class Release:
+    result: Result
+    file: bytes | None
+    file_name: str
+
+
+def offer(site: Site, student: Student, diploma: Diploma, terms: Terms) -> None:
+    """Nothing is sent until the student has signed the request that this makes."""
+    email, until = checked_address(terms.recipient_email), now().date() + timedelta(terms.days)
+    way = (
+        f"showing {_SHOWS[terms.scope]} of diploma {diploma.id} ({diploma.qualification}) to "
+        f"{terms.recipient} <{email}>, at most {count(terms.max_uses, 'time')}"
+    )
+    collection = {**_COLLECTION, "until": (now().date() + _COLLECTION_PERIOD).isoformat()}
+    processing = {"way": way, "purpose": terms.purpose, "until": until.isoformat()}
+    request = consent.ask(site, student, collection, processing, log.THE_STUDENT)
+    site.db.add(
+        Share(
+            school_id=student.school_id,
+            student_id=student.id,
+            diploma_id=diploma.id,
+            request_id=request.id,
+            recipient=terms.recipient,
+            recipient_email=email,
+            scope=terms.scope,
+            until=until,
+            max_uses=terms.max_uses,
+        )
+    )
+    site.changed(delete(Enquiry).filter_by(student_id=student.id, recipient_email=email))
+    site.db.commit()
+
+
+def send_allowed(site: Site, student: Student) -> None:
+    """Mail the link of each share that has just got its consent."""
+    chain = consent.chain_of(site, student)
+    for share in of(site, student):
+        unsent = update(Share).filter_by(id=share.id, sent=False).values(sent=True)
+        if chain.allows(share.request_id, now().date()) and site.changed(unsent):
+            mail.post(site, Kind.SHARED, share.recipient_email, share.school_id, share.id)
+            about = log.About(student.email, share.diploma_id)
+            log.write(
+                site, share.school_id, "share", log.THE_STUDENT, f"with {_who(share)}", [about]
+            )
+    site.db.commit()
+
+
+def of(site: Site, student: Student) -> Sequence[Share]:
+    return site.db.scalars(select(Share).filter_by(student_id=student.id)).all()
+
+
+def by_token(site: Site, token: str) -> Share:
+    share = site.db.scalar(select(Share).filter_by(token_hash=hashed(token)))
+    if share is None or share.uses >= share.max_uses or share.until < now().date():
+        raise NotShared
+    return share
+
+
+def release(site: Site, share: Share) -> Release:
+    """One use of a token. In order: consent, the chain, the verdict, the limit, the log."""
+    student = site.db.get_one(Student, share.student_id)
+    diploma = site.db.get_one(Diploma, share.diploma_id)
+    about, who, school_id = [log.About(student.email, diploma.id)], _who(share), share.school_id
+    try:
+        chain = consent.current_chain(site, student)
+        # A school that has left may have had a withdrawal elsewhere.
+        held_back = student.restricted or not signs_here(site, student.school)
+        if held_back or not chain.allows(share.request_id, now().date()):
+            raise NotShared
+        data = files.issued_file(site, diploma)
+        result = site.chain.verify(data)
+        if result.verdict is Verdict.UNDETERMINED:
+            raise ChainError(result.message)  # A stale node could also miss an objection.
+        unspent = update(Share).where(Share.id == share.id, Share.uses < Share.max_uses)
+        if not site.changed(unspent.values(uses=Share.uses + 1)):
+            raise NotShared
+    except (Refusal, ChainError) as error:
+        site.db.rollback()
+        why = (
+            "consent could not be checked" if isinstance(error, ChainError) else "no consent stood"
+        )
+        log.write(site, school_id, "refusal", who, f"since {why}", about)
+        site.db.commit()
+        raise
+    purpose = chain.operations[share.request_id].content["purpose"]
+    log.write(site, school_id, "access", who, f"for: {purpose}", about)
+    site.db.commit()
+    return Release(result, data if share.scope is Scope.FILE else None, files.file_name(diploma))
+
+
+def enquire(
+    site: Site, school: School, student_email: str, name: str, email: str, purpose: str
+) -> None:
+    """Pass an employer's wish on. The caller learns nothing of whether the student exists."""
+    email = checked_address(email)
+    for student in students.reached_by(site, checked_address(student_email)):
+        if student.school_id == school.id and not student.restricted:
+            details = {"recipient": name, "recipient_email": email, "purpose": purpose}
+            site.db.add(Enquiry(school_id=school.id, student_id=student.id, **details))
+            mail.post(site, Kind.STUDENT_NEWS, student.email, school.id, student.id)
+    site.db.commit()
+
+
+def enquiries_to(site: Site, student: Student) -> Sequence[Enquiry]:
+    return site.db.scalars(select(Enquiry).filter_by(student_id=student.id)).all()
+
+
+def decline(site: Site, student: Student, enquiry_id: str) -> None:
+    site.changed(delete(Enquiry).filter_by(student_id=student.id, id=enquiry_id))
+    site.db.commit()
+
+
+def _who(share: Share) -> str:
+    return f"{share.recipient} <{share.recipient_email}>"

@@ -1,0 +1,30 @@
+"""Responses that a browser saves as files."""
+
+import base64
+import io
+from collections.abc import Iterator
+
+from flask import Response, send_file, stream_with_context
+
+from issuer_app.awards import files, handing_out
+from issuer_app.awards.models import Diploma
+from issuer_app.web.context import current_site
+
+
+def download(data: bytes, name: str) -> Response:
+    return send_file(io.BytesIO(data), as_attachment=True, download_name=name)
+
+
+def diploma_download(diploma: Diploma, by: str) -> Response:
+    return download(handing_out.one(current_site(), diploma, by), files.file_name(diploma))
+
+
+def data_url(data: bytes, mimetype: str) -> str:
+    """For a file that is offered once, within its page, and has no address of its own."""
+    return f"data:{mimetype};base64,{base64.b64encode(data).decode()}"
+
+
+def streamed(chunks: Iterator[bytes], name: str, mimetype: str) -> Response:
+    """`name` must be ours, not a user's."""
+    headers = {"Content-Disposition": f'attachment; filename="{name}"'}
+    return Response(stream_with_context(chunks), mimetype=mimetype, headers=headers)

@@ -1,0 +1,169 @@
+"""The background jobs. The database says which are due, and each can safely run twice.
+
+A job is its kind and ids in one string, such as `render COHORT 3`. That is all a queue ever holds.
+"""
+
+import logging
+from collections.abc import Callable, Iterator
+from datetime import timedelta
+
+from sqlalchemy import delete
+
+from issuer_app.accounts.models import Link, Visit
+from issuer_app.api.models import IdempotencyKey
+from issuer_app.audit import anchoring
+from issuer_app.awards import queries, revoking
+from issuer_app.awards.models import Cohort
+from issuer_app.core import leases
+from issuer_app.core.database import now
+from issuer_app.core.errors import Refusal
+from issuer_app.core.models import Lease
+from issuer_app.installation.registry import resend_registrars
+from issuer_app.installation.site import Site
+from issuer_app.issuing import cohorts, stage2_render
+from issuer_app.issuing.models import Draft
+from issuer_app.mail import sending
+from issuer_app.operations import balances
+from issuer_app.privacy import erasure, scrubbing
+from issuer_app.schools import services as schools
+from issuer_app.schools import stamping
+from issuer_app.sharing import consent
+from issuer_app.sharing.models import Enquiry
+from registry_contract.errors import ChainError
+
+log = logging.getLogger(__name__)
+
+# What a job returns: the seconds until it is due again, or None if it is over.
+Again = float | None
+
+_POLL = 1.0
+_AFTER_FAILURE = 5.0
+_MINUTE = 60.0
+_HOUR = 60 * _MINUTE
+_DAY = 24 * _HOUR
+_CHUNKS_AHEAD = 64
+_ERASURES_AT_ONCE = 500
+_KEEP = timedelta(days=30)
+
+
+def due(site: Site) -> Iterator[str]:
+    """The most urgent first."""
+    yield from (f"revoke {batch}" for batch in site.db.scalars(revoking.waiting()).all())
+    if site.settings.smtp_url and sending.due(site, 1):
+        yield "mail"
+    cohort_ids = site.db.scalars(queries.waiting_cohorts().with_only_columns(Cohort.id)).all()
+    # The newest first, so that one correction does not wait behind a graduation.
+    for cohort_id in reversed(cohort_ids):
+        chunks = stage2_render.chunks_left(site, cohort_id, _CHUNKS_AHEAD)
+        yield from [f"render {cohort_id} {chunk}" for chunk in chunks] or [f"confirm {cohort_id}"]
+    yield from (f"stamp {batch}" for batch in site.db.scalars(stamping.waiting()).all())
+    if scrubbing.is_due(site):
+        yield "scrub"
+    yield from ("tidy", "balances", "anchors", "retention", "registrar", "objections")
+
+
+def run(site: Site, job: str) -> None:
+    kind, *ids = job.split()
+    try:
+        again, delay = _KINDS[kind](site, *ids), None
+    except (Refusal, ChainError) as error:
+        again, delay = _AFTER_FAILURE, str(error)
+        log.warning("%s is held up: %s", job, error)
+    except Exception as error:
+        again, delay = _AFTER_FAILURE, f"The server failed ({type(error).__name__}). It will retry."
+        log.exception("%s failed", job)
+    try:
+        site.db.rollback()
+        if again is None:
+            leases.release(site, job)
+        else:
+            leases.postpone(site, job, again, delay)
+    finally:
+        site.end_session()
+
+
+def _render(site: Site, cohort_id: str, chunk: str) -> Again:
+    next(stage2_render.render(site, cohort_id, [int(chunk)]))
+    return None
+
+
+def _confirm(site: Site, cohort_id: str) -> Again:
+    return None if cohorts.advance(site, cohort_id) else _POLL
+
+
+def _revoke(site: Site, batch_id: str) -> Again:
+    return None if revoking.advance(site, batch_id) else _POLL
+
+
+def _stamp(site: Site, batch_id: str) -> Again:
+    return None if stamping.advance(site, batch_id) else _POLL
+
+
+def _registrar(site: Site) -> Again:
+    resend_registrars(site)
+    return _MINUTE
+
+
+def _objections(site: Site) -> Again:
+    consent.notice_objections(site)
+    return _DAY
+
+
+def _scrub(site: Site) -> Again:
+    scrubbing.scrub(site)
+    return None
+
+
+def _anchors(site: Site) -> Again:
+    for school in schools.all_schools(site):
+        # Once a school has left, its new host anchors the log.
+        if anchoring.is_due(site, school) and schools.signs_here(site, school):
+            anchoring.anchor(site, school)
+    return _MINUTE
+
+
+def _retention(site: Site) -> Again:
+    every = schools.all_schools(site)
+    erased = sum(erasure.apply_retention(site, school, _ERASURES_AT_ONCE) for school in every)
+    return _POLL if erased else _HOUR
+
+
+def _mail(site: Site) -> Again:
+    sending.send_due(site)
+    return None
+
+
+def _balances(site: Site) -> Again:
+    balances.warn_low(site)
+    return _DAY
+
+
+def _tidy(site: Site) -> Again:
+    for expired in (
+        delete(Visit).where(Visit.expires_at < now()),
+        delete(Link).where(Link.expires_at < now()),
+        delete(Draft).where(Draft.created_at < now() - _KEEP),
+        delete(IdempotencyKey).where(IdempotencyKey.created_at < now() - _KEEP),
+        delete(Enquiry).where(Enquiry.created_at < now() - _KEEP),
+        delete(Lease).where(Lease.until < now() - timedelta(days=1)),
+    ):
+        site.changed(expired)
+    site.db.commit()
+    scrubbing.clear_scratch(site)
+    return _HOUR
+
+
+_KINDS: dict[str, Callable[..., Again]] = {
+    "render": _render,
+    "confirm": _confirm,
+    "revoke": _revoke,
+    "mail": _mail,
+    "balances": _balances,
+    "tidy": _tidy,
+    "stamp": _stamp,
+    "scrub": _scrub,
+    "objections": _objections,
+    "registrar": _registrar,
+    "anchors": _anchors,
+    "retention": _retention,
+}
