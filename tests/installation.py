@@ -77,7 +77,7 @@ class Installation:
     def signer(self, school="north"):
         """The key that a thief would take."""
         with self.site() as site:
-            return working_signer(site, get_school(site, school))
+            return working_signer(site, get_school(site.db, school))
 
     @property
     def contract(self):

@@ -78,9 +78,10 @@ class Portal:
 
     def letters(self, address=None):
         try:
-            return outbox.outbox(self.site, 100, address)
+            with self.site.transaction():
+                return outbox.outbox(self.site, 100, address)
         finally:
-            self.site.end_session()
+            self.site.database.end_session()
 
     def link(self, address):
         return urlsplit(link_in(self.letters(address)[0].text)).path
@@ -88,5 +89,5 @@ class Portal:
     def work(self, rounds=5):
         """What the workers would do."""
         for _ in range(rounds):
-            for job in list(jobs.due(self.site)):
+            for job in list(jobs.due(self.site.db, self.site.settings)):
                 jobs.run(self.site, job)

@@ -6,12 +6,13 @@ Opening one only shows a button. Pressing that uses it up, so a mail scanner's v
 from datetime import timedelta
 
 from sqlalchemy import delete
+from sqlalchemy.orm import Session
 
 from issuer_app.accounts.models import Link, Purpose
-from issuer_app.core.database import now
+from issuer_app.core.database import now, rows_changed
 from issuer_app.core.errors import Refusal
+from issuer_app.core.settings import Settings
 from issuer_app.core.tokens import hashed, new_token
-from issuer_app.installation.site import Site
 
 PATHS = {
     Purpose.SET_UP: "/set-up/",
@@ -29,7 +30,8 @@ class LinkExpired(Refusal):
 
 
 def make(
-    site: Site,
+    db: Session,
+    settings: Settings,
     purpose: Purpose,
     address: str,
     lifetime: timedelta,
@@ -37,7 +39,7 @@ def make(
     detail: str = "",
 ) -> str:
     token = new_token()
-    site.db.add(
+    db.add(
         Link(
             hash=hashed(token),
             purpose=purpose,
@@ -47,19 +49,18 @@ def make(
             expires_at=now() + lifetime,
         )
     )
-    site.db.commit()
-    return site.settings.portal_url + PATHS[purpose] + token
+    return settings.portal_url + PATHS[purpose] + token
 
 
-def look_up(site: Site, purpose: Purpose, token: str) -> Link:
-    link = site.db.get(Link, hashed(token))
+def look_up(db: Session, purpose: Purpose, token: str) -> Link:
+    link = db.get(Link, hashed(token))
     if link is None or link.purpose is not purpose or link.expires_at <= now():
         raise LinkExpired(purpose)
     return link
 
 
-def use(site: Site, link: Link) -> None:
+def use(db: Session, link: Link) -> None:
     """Use it up, together with whatever the caller commits next."""
-    site.db.expunge(link)
-    if not site.changed(delete(Link).filter_by(hash=link.hash)):
+    db.expunge(link)
+    if not rows_changed(db, delete(Link).filter_by(hash=link.hash)):
         raise LinkExpired(link.purpose)

@@ -5,47 +5,46 @@ import time
 
 import pyotp
 from sqlalchemy import delete, update
+from sqlalchemy.orm import Session
 
 from diploma_format.record import new_id
 from issuer_app.accounts.models import Account, RecoveryCode
+from issuer_app.core.database import rows_changed
 from issuer_app.core.errors import Refusal
 from issuer_app.core.tokens import hashed
-from issuer_app.installation.site import Site
+from issuer_app.core.vault import Vault
 
 _STEP_SECONDS = 30
 _RECOVERY_CODES = 8
 
 
-def enable(site: Site, account: Account, secret: str, code: str) -> list[str]:
+def enable(db: Session, vault: Vault, account: Account, secret: str, code: str) -> list[str]:
     """Turn it on, once `code` shows that the app has `secret`. Gives the recovery codes."""
     step = _matching_step(secret, code)
     if step is None:
         raise Refusal("That is not the code which the app shows now. Check the phone's clock.")
-    disable(site, account)
-    account.sealed_totp = site.vault.encrypt(secret.encode(), _label(account))
+    disable(db, account)
+    account.sealed_totp = vault.encrypt(secret.encode(), _label(account))
     account.totp_step = step
     codes = [new_id() for _ in range(_RECOVERY_CODES)]
-    site.db.add_all(RecoveryCode(account_id=account.id, hash=hashed(_plain(c))) for c in codes)
-    site.db.commit()
+    db.add_all(RecoveryCode(account_id=account.id, hash=hashed(_plain(c))) for c in codes)
     return codes
 
 
-def disable(site: Site, account: Account) -> None:
+def disable(db: Session, account: Account) -> None:
     account.sealed_totp = None
-    site.db.execute(delete(RecoveryCode).filter_by(account_id=account.id))
-    site.db.commit()
+    db.execute(delete(RecoveryCode).filter_by(account_id=account.id))
 
 
-def accepts(site: Site, account: Account, code: str) -> bool:
+def accepts(db: Session, vault: Vault, account: Account, code: str) -> bool:
     """Whether `code` is right. Either kind works only once."""
-    secret = site.vault.decrypt(account.sealed_totp or b"", _label(account)).decode()
+    secret = vault.decrypt(account.sealed_totp or b"", _label(account)).decode()
     if step := _matching_step(secret, code):
         unused = update(Account).where(Account.id == account.id, Account.totp_step < step)
-        accepted = site.changed(unused.values(totp_step=step))
+        accepted = rows_changed(db, unused.values(totp_step=step))
     else:
         recovery = delete(RecoveryCode).filter_by(account_id=account.id, hash=hashed(_plain(code)))
-        accepted = site.changed(recovery)
-    site.db.commit()
+        accepted = rows_changed(db, recovery)
     return bool(accepted)
 
 

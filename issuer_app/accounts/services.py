@@ -7,12 +7,12 @@ from threading import BoundedSemaphore
 from argon2 import PasswordHasher
 from argon2.exceptions import VerifyMismatchError
 from sqlalchemy import delete, select
+from sqlalchemy.orm import Session
 
 from issuer_app.accounts import second_factor
 from issuer_app.accounts.models import Account, Link, Purpose, Role, Visit
 from issuer_app.core.addresses import checked_address
 from issuer_app.core.errors import Refusal
-from issuer_app.installation.site import Site
 from issuer_app.mail import queue as mail
 from issuer_app.mail.models import Kind, Mail
 from issuer_app.mail.queue import post
@@ -24,55 +24,54 @@ _HASHER = PasswordHasher()
 _HASHING = BoundedSemaphore(2)  # Each takes 64 MB.
 
 
-def find(site: Site, email: str) -> Account | None:
-    return site.db.scalar(select(Account).filter_by(email=email.strip().lower()))
+def find(db: Session, email: str) -> Account | None:
+    return db.scalar(select(Account).filter_by(email=email.strip().lower()))
 
 
-def staff_of(site: Site, school: School) -> Sequence[Account]:
+def staff_of(db: Session, school: School) -> Sequence[Account]:
     query = select(Account).filter_by(school_id=school.id).order_by(Account.email)
-    return site.db.scalars(query).all()
+    return db.scalars(query).all()
 
 
-def has_operator(site: Site) -> bool:
-    return site.db.scalar(select(Account.id).filter_by(role=Role.OPERATOR).limit(1)) is not None
+def has_operator(db: Session) -> bool:
+    return db.scalar(select(Account.id).filter_by(role=Role.OPERATOR).limit(1)) is not None
 
 
-def create(site: Site, email: str, password: str, role: Role, school_id: int | None) -> Account:
-    if find(site, email):
+def create(db: Session, email: str, password: str, role: Role, school_id: int | None) -> Account:
+    if find(db, email):
         raise Refusal(f"{email} has an account already. Sign in with it, or use another address.")
     account = Account(email=checked_address(email), role=role, school_id=school_id)
-    set_password(site, account, password)
+    set_password(db, account, password)
     return account
 
 
-def grant_access(site: Site, school: School | None, email: str, role: Role) -> str:
+def grant_access(db: Session, school: School | None, email: str, role: Role) -> str:
     """Make an account, or reset one along with its second factor. Gives its new password."""
     password, school_id = secrets.token_urlsafe(12), school.id if school else None
-    account = find(site, email)
+    account = find(db, email)
     if account is None or account.school_id != school_id:
-        create(site, email, password, role, school_id)
+        create(db, email, password, role, school_id)
     else:
         account.role = role
-        second_factor.disable(site, account)
-        set_password(site, account, password)
+        second_factor.disable(db, account)
+        set_password(db, account, password)
     return password
 
 
-def set_password(site: Site, account: Account, password: str) -> None:
+def set_password(db: Session, account: Account, password: str) -> None:
     """Ends the account's sessions, and voids links to reset it."""
     if len(password) < MIN_PASSWORD:
         raise Refusal(f"A password needs at least {MIN_PASSWORD} characters.")
     with _HASHING:
         account.password_hash = _HASHER.hash(password)
-    site.db.add(account)
-    site.db.flush()
-    site.db.execute(delete(Visit).filter_by(account_id=account.id))
-    site.db.execute(delete(Link).filter_by(purpose=Purpose.RESET, address=account.email))
-    site.db.commit()
+    db.add(account)
+    db.flush()
+    db.execute(delete(Visit).filter_by(account_id=account.id))
+    db.execute(delete(Link).filter_by(purpose=Purpose.RESET, address=account.email))
 
 
-def authenticate(site: Site, email: str, password: str) -> Account | None:
-    account = find(site, email)
+def authenticate(db: Session, email: str, password: str) -> Account | None:
+    account = find(db, email)
     with _HASHING:
         if account is None:
             _HASHER.hash(password)  # As slow as a check, so timing does not reveal accounts.
@@ -84,42 +83,40 @@ def authenticate(site: Site, email: str, password: str) -> Account | None:
     return account
 
 
-def invite(site: Site, school: School, email: str, role: Role) -> None:
+def invite(db: Session, school: School, email: str, role: Role) -> None:
     """Whether the address has an account elsewhere is told only to whoever gets the mail."""
     address = checked_address(email)
-    withdraw_invitations(site, school, address)
-    mail.post(site, Kind.INVITATION, address, school.id, role)
-    site.db.commit()
+    withdraw_invitations(db, school, address)
+    mail.post(db, Kind.INVITATION, address, school.id, role)
 
 
-def invited(site: Site, school: School) -> list[str]:
+def invited(db: Session, school: School) -> list[str]:
     sent = select(Link.address).filter_by(school_id=school.id, purpose=Purpose.INVITATION)
     unsent = select(Mail.address).filter_by(school_id=school.id, kind=Kind.INVITATION)
-    members = {account.email for account in staff_of(site, school)}
-    return sorted(set(site.db.scalars(sent.union(unsent))) - members)
+    members = {account.email for account in staff_of(db, school)}
+    return sorted(set(db.scalars(sent.union(unsent))) - members)
 
 
-def withdraw_invitations(site: Site, school: School, address: str) -> None:
+def withdraw_invitations(db: Session, school: School, address: str) -> None:
     theirs = {"school_id": school.id, "address": address}
-    site.db.execute(delete(Link).filter_by(purpose=Purpose.INVITATION, **theirs))
-    site.db.execute(delete(Mail).filter_by(kind=Kind.INVITATION, **theirs))
+    db.execute(delete(Link).filter_by(purpose=Purpose.INVITATION, **theirs))
+    db.execute(delete(Mail).filter_by(kind=Kind.INVITATION, **theirs))
 
 
-def remove(site: Site, school: School | None, email: str) -> None:
+def remove(db: Session, school: School | None, email: str) -> None:
     """Delete an account, which ends its sessions, and withdraw any invitation."""
-    address, account = email.strip().lower(), find(site, email)
+    address, account = email.strip().lower(), find(db, email)
     if account and account.school is school:
-        site.db.delete(account)
-    elif school is None or address not in invited(site, school):
+        db.delete(account)
+    elif school is None or address not in invited(db, school):
         raise Refusal(f"{email} has no account {f'at {school.name}' if school else 'as operator'}.")
     if school:
-        withdraw_invitations(site, school, address)
-    site.db.commit()
+        withdraw_invitations(db, school, address)
 
 
 def post_to_approvers(
-    site: Site, school: School, kind: Kind, about: str = "", but: str = ""
+    db: Session, school: School, kind: Kind, about: str = "", but: str = ""
 ) -> None:
     approvers = select(Account.email).filter_by(school_id=school.id, role=Role.APPROVER)
-    for address in site.db.scalars(approvers.where(Account.email != but)).all():
-        post(site, kind, address, school.id, about)
+    for address in db.scalars(approvers.where(Account.email != but)).all():
+        post(db, kind, address, school.id, about)

@@ -3,9 +3,8 @@
 import hmac
 from collections.abc import Callable
 
-from sqlalchemy.exc import IntegrityError
-
 from issuer_app.api.models import IdempotencyKey
+from issuer_app.core.database import insert_if_absent
 from issuer_app.core.errors import Refusal
 from issuer_app.installation.site import Site
 from issuer_app.schools.models import School
@@ -22,16 +21,13 @@ def once(
         return act()
     secret = site.vault.derive("idempotency")
     key_hash, request_hash = (hmac.digest(secret, one, "sha256") for one in (key.encode(), request))
-    site.db.add(IdempotencyKey(school_id=school.id, key_hash=key_hash, request_hash=request_hash))
-    try:
-        site.db.commit()
-    except IntegrityError:
-        site.db.rollback()
+    with site.transaction() as db:
+        hashes = {"key_hash": key_hash, "request_hash": request_hash}
+        insert_if_absent(db, IdempotencyKey, school_id=school.id, **hashes)
     stored = site.db.get_one(IdempotencyKey, (school.id, key_hash))
     if stored.request_hash != request_hash:
         raise Refusal("This Idempotency-Key was used for a different request.")
     diploma_ids = stored.diploma_ids
     if diploma_ids is None:
         diploma_ids = stored.diploma_ids = act()
-        site.db.commit()
     return diploma_ids

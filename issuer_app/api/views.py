@@ -22,7 +22,7 @@ from issuer_app.issuing.planning import Order
 from issuer_app.rosters.rows import BadRows, Problem, Row, parse_row
 from issuer_app.schools import services as schools
 from issuer_app.schools.models import School
-from issuer_app.web.context import current_site
+from issuer_app.web.context import current_db, current_site
 from issuer_app.web.downloads import diploma_download
 from issuer_app.web.throttling import throttle
 
@@ -62,7 +62,7 @@ def failure(error: Exception, status: int, message: str) -> ResponseReturnValue:
 @pages.before_request
 def authenticate() -> None:
     given = request.authorization
-    g.token = api_tokens.find(current_site(), (given and given.token) or "")
+    g.token = api_tokens.find(current_db(), (given and given.token) or "")
     if g.token is None:
         throttle("60/minute")
         challenge = WWWAuthenticate("bearer")
@@ -94,8 +94,8 @@ def index(wanted: Json) -> Json:
         query = query.filter_by(email=wanted["email"].lower())
     if "cohort" in wanted:
         query = query.filter_by(cohort_id=wanted["cohort"])
-    log.access(current_site(), _school().id, _by(), "to list diplomas")
-    found = queries.page(current_site(), query, wanted.get("after"), limit + 1)
+    log.access(current_db(), _school().id, _by(), "to list diplomas")
+    found = queries.page(current_db(), query, wanted.get("after"), limit + 1)
     after = str(found[-2].rank) if len(found) > limit else None
     return {"diplomas": [diploma_json(one) for one in found[:limit]], "next": after}
 
@@ -108,7 +108,7 @@ def show(diploma_id: str) -> Json:
     if diploma.erased:
         raise NotFound(f"Diploma {diploma.id} has been erased. It can still be revoked.")
     about = log.About(diploma.email, diploma.id)
-    log.access(current_site(), diploma.school_id, _by(), "to see the diploma", about)
+    log.access(current_db(), diploma.school_id, _by(), "to see the diploma", about)
     return diploma_json(diploma)
 
 
@@ -133,7 +133,7 @@ def revoke(body: Json, headers: Json, diploma_id: str) -> Json:
     def act() -> list[str]:
         digest = revoking.digest_of_diploma(diploma)
         schools.check_signer(site, _school())
-        revoking.decide(site, _school(), [digest], body["reason"], _by())
+        revoking.decide(site.db, _school(), [digest], body["reason"], _by())
         return [diploma.id]
 
     return _once(headers, act)[0]
@@ -160,13 +160,13 @@ def cohort(cohort_id: str) -> Json:
     If a diploma's text does not fit the page, the cohort is `failed` and its diplomas are gone.
     """
     site = current_site()
-    found = queries.get_cohort(site, _school(), cohort_id)
+    found = queries.get_cohort(site.db, _school(), cohort_id)
     return {
         "id": found.id,
         "state": found.stage,
         "size": found.size,
-        "rendered": found.size - stage2_render.count_left(site, found.id),
-        "delay": leases.delay_of(site, found.id),
+        "rendered": found.size - stage2_render.count_left(site.db, found.id),
+        "delay": leases.delay_of(site.db, found.id),
         "problems": _problems([Problem(line, None, why) for line, why in found.problems or []]),
     }
 
@@ -181,13 +181,13 @@ def _by() -> str:
 
 
 def _diploma(diploma_id: str) -> Diploma:
-    return queries.get_diploma(current_site(), _school(), diploma_id)
+    return queries.get_diploma(current_db(), _school(), diploma_id)
 
 
 def _once(headers: Json, act: Callable[[], list[str]]) -> list[Json]:
     site, asked = current_site(), request.path.encode() + request.get_data()
     ids = idempotency.once(site, _school(), headers.get("key"), asked, act)
-    return [diploma_json(diploma) for diploma in queries.in_order(site, _school(), ids)]
+    return [diploma_json(diploma) for diploma in queries.in_order(site.db, _school(), ids)]
 
 
 def _begin(order: Order) -> list[str]:

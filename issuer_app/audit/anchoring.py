@@ -3,19 +3,21 @@
 from datetime import timedelta
 
 from sqlalchemy import select, update
+from sqlalchemy.orm import Session
 
 from issuer_app.audit import hashes
 from issuer_app.audit.checking import anchors_among
 from issuer_app.audit.models import LogEntry
-from issuer_app.core.database import now
+from issuer_app.core.database import now, rows_changed
+from issuer_app.core.settings import Settings
 from issuer_app.installation.site import Site
 from issuer_app.schools import stamping
 from issuer_app.schools.models import School
 
 
-def is_due(site: Site, school: School) -> bool:
-    oldest = site.db.get(LogEntry, (school.id, school.log_anchored + 1))
-    return oldest is not None and now() - oldest.at >= timedelta(hours=site.settings.anchor_hours)
+def is_due(db: Session, settings: Settings, school: School) -> bool:
+    oldest = db.get(LogEntry, (school.id, school.log_anchored + 1))
+    return oldest is not None and now() - oldest.at >= timedelta(hours=settings.anchor_hours)
 
 
 def anchor(site: Site, school: School) -> None:
@@ -27,6 +29,11 @@ def anchor(site: Site, school: School) -> None:
     # The old host, or the installation that was backed up, may have anchored some of these.
     done = max(anchors_among(heads, site.chain.registry.stamps.times)[0], default=0)
     unmoved = update(School).filter_by(id=school.id, log_anchored=before)
-    if site.changed(unmoved.values(log_anchored=before + len(heads) - 1)) and done < len(heads) - 1:
-        stamping.request(site, school, [hashes.sequel(heads[done]), hashes.anchor(heads[-1])])
-    site.db.commit()
+    with site.transaction():
+        if (
+            rows_changed(site.db, unmoved.values(log_anchored=before + len(heads) - 1))
+            and done < len(heads) - 1
+        ):
+            stamping.request(
+                site.db, school, [hashes.sequel(heads[done]), hashes.anchor(heads[-1])]
+            )

@@ -8,13 +8,14 @@ from itertools import islice
 from typing import Any, NamedTuple
 
 from sqlalchemy import insert, select, update
+from sqlalchemy.orm import Session
 
 from diploma_format.record import iso_time
 from issuer_app.audit import hashes
 from issuer_app.audit.models import LogEntry
 from issuer_app.awards.models import Diploma
-from issuer_app.core.database import now, table_of
-from issuer_app.installation.site import Site
+from issuer_app.chain.connection import Chain
+from issuer_app.core.database import now, rows_changed, table_of
 from issuer_app.schools.models import School
 
 THE_STUDENT = "the student"
@@ -35,7 +36,7 @@ _MANY = About()
 
 
 def write(
-    site: Site,
+    db: Session,
     school_id: int,
     action: str,
     who: str,
@@ -44,50 +45,49 @@ def write(
     **more: Any,
 ) -> None:
     """One entry for each subject, in the caller's transaction: no deed is saved without it."""
-    head, number = lock(site, school_id)
+    head, number = lock(db, school_id)
     at, remaining = now().replace(microsecond=0), iter(subjects)
     shared, at_text = {"school_id": school_id, "at": at, "action": action}, iso_time(at)
     while batch := list(islice(remaining, _AT_ONCE)):
         rows = []
-        for about in _without_erased(site, batch) if action in _LOOKS else batch:
+        for about in _without_erased(db, batch) if action in _LOOKS else batch:
             salt, details = os.urandom(32), _details(who, why, about, more)
             committed = hashes.commitment(salt, details)
             head, number = hashes.next_head(head, committed, at_text, action), number + 1
             own = {"salt": salt, "details": details, "commitment": committed, "head": head}
             rows.append({**shared, **own, "number": number, "student": about.student})
-        site.db.execute(insert(table_of(LogEntry)), rows)
+        db.execute(insert(table_of(LogEntry)), rows)
 
 
-def access(site: Site, school_id: int, who: str, why: str, about: About = _MANY) -> None:
+def access(db: Session, school_id: int, who: str, why: str, about: About = _MANY) -> None:
     """Log a look before it is granted. Reloading a page counts once."""
-    last = newest(site, school_id)
+    last = newest(db, school_id)
     if not last or last.details != _details(who, why, about, {}) or now() - last.at > _SAME_VISIT:
-        write(site, school_id, "access", who, why, [about])
-        site.commit_keeping_rows()
+        write(db, school_id, "access", who, why, [about])
 
 
-def newest(site: Site, school_id: int) -> LogEntry | None:
+def newest(db: Session, school_id: int) -> LogEntry | None:
     query = select(LogEntry).filter_by(school_id=school_id).order_by(LogEntry.number.desc())
-    return site.db.scalar(query.limit(1))
+    return db.scalar(query.limit(1))
 
 
-def of_student(site: Site, school_id: int, email: str) -> list[dict[str, Any]]:
+def of_student(db: Session, school_id: int, email: str) -> list[dict[str, Any]]:
     query = select(LogEntry).filter_by(school_id=school_id, student=email)
     return [
         {"number": one.number, "at": iso_time(one.at), "action": one.action}
         | json.loads(one.details or "{}")
-        for one in site.db.scalars(query.order_by(LogEntry.number.desc()))
+        for one in db.scalars(query.order_by(LogEntry.number.desc()))
     ]
 
 
-def exported(site: Site, school: School) -> Iterator[bytes]:
+def exported(db: Session, chain: Chain, school: School) -> Iterator[bytes]:
     """The log as JSON lines, for an auditor."""
-    chain_id, registry = site.chain.identity
+    chain_id, registry = chain.identity
     header = {"format": hashes.FORMAT, "chain_id": chain_id, "registry": registry}
     yield _line(header | {"school": school.address, "log": school.log_id, "at": iso_time(now())})
     query = select(LogEntry).filter_by(school_id=school.id).order_by(LogEntry.number)
     done, query = 0, query.limit(_AT_ONCE)
-    while entries := site.db.scalars(query.where(LogEntry.number > done)).all():
+    while entries := db.scalars(query.where(LogEntry.number > done)).all():
         done = entries[-1].number
         for one in entries:
             public = {"number": one.number, "at": iso_time(one.at), "action": one.action}
@@ -97,19 +97,19 @@ def exported(site: Site, school: School) -> Iterator[bytes]:
             )
 
 
-def lock(site: Site, school_id: int) -> tuple[bytes, int]:
+def lock(db: Session, school_id: int) -> tuple[bytes, int]:
     """The head and length, which nobody else can move until this transaction ends."""
-    site.changed(update(School).filter_by(id=school_id).values(log_id=School.log_id))
-    if last := newest(site, school_id):
+    rows_changed(db, update(School).filter_by(id=school_id).values(log_id=School.log_id))
+    if last := newest(db, school_id):
         return last.head, last.number
-    school = site.db.get_one(School, school_id)
+    school = db.get_one(School, school_id)
     return hashes.first_head(school.address, school.log_id), 0
 
 
-def _without_erased(site: Site, subjects: list[About]) -> list[About]:
+def _without_erased(db: Session, subjects: list[About]) -> list[About]:
     """A look that began before an erasure must not write the address back."""
     ids = [about.diploma for about in subjects if about.diploma]
-    erased = set(site.db.scalars(select(Diploma.id).where(Diploma.id.in_(ids), Diploma.erased)))
+    erased = set(db.scalars(select(Diploma.id).where(Diploma.id.in_(ids), Diploma.erased)))
     return [About(None, one.diploma) if one.diploma in erased else one for one in subjects]
 
 

@@ -5,13 +5,13 @@ from hashlib import sha256
 from pathlib import Path
 
 from sqlalchemy import select
-from sqlalchemy.exc import IntegrityError
+from sqlalchemy.orm import Session
 
 from diploma_format import add_proof
 from issuer_app.awards.models import Diploma, State, Stationery, StoredFile
+from issuer_app.core.database import insert_if_absent
 from issuer_app.core.errors import NotFound, Refusal
 from issuer_app.core.vault import Damaged, Vault
-from issuer_app.installation.site import Site
 
 _MAX_NAME_BYTES = 120
 _STATIONERY = "stationery"
@@ -25,46 +25,42 @@ def encrypt(vault: Vault, diploma_id: str, content: bytes) -> bytes:
     return vault.encrypt(content, _label(diploma_id))
 
 
-def keep_stationery(site: Site, data: bytes) -> bytes | None:
-    """Store it unless it is there. Gives its hash."""
+def keep_stationery(db: Session, vault: Vault, data: bytes) -> bytes | None:
+    """Store the start that many files share, unless it is there. Returns its hash."""
     key = sha256(data).digest() if data else None
-    if key and site.db.scalar(select(Stationery.hash).filter_by(hash=key)) is None:
-        site.db.add(Stationery(hash=key, sealed=site.vault.encrypt(data, _STATIONERY)))
-        try:
-            site.db.commit()
-        except IntegrityError:
-            site.db.rollback()
+    if key and db.scalar(select(Stationery.hash).filter_by(hash=key)) is None:
+        insert_if_absent(db, Stationery, hash=key, sealed=vault.encrypt(data, _STATIONERY))
     return key
 
 
-def stored_content(site: Site, diploma: Diploma) -> bytes:
+def stored_content(db: Session, vault: Vault, diploma: Diploma) -> bytes:
     """The diploma's bytes without the proof line."""
     query = (
         select(Stationery.sealed, StoredFile.sealed).select_from(StoredFile).outerjoin(Stationery)
     )
-    start, rest = site.db.execute(query.where(StoredFile.diploma_id == diploma.id)).first() or (
+    start, rest = db.execute(query.where(StoredFile.diploma_id == diploma.id)).first() or (
         b"",
         b"",
     )
-    content = site.vault.decrypt(start, _STATIONERY) if start else b""
-    content += site.vault.decrypt(rest, _label(diploma.id))
+    content = vault.decrypt(start, _STATIONERY) if start else b""
+    content += vault.decrypt(rest, _label(diploma.id))
     if sha256(content).digest() != diploma.digest:
         raise Damaged(f"The stored {_label(diploma.id)} does not match its digest.")
     return content
 
 
-def issued_file(site: Site, diploma: Diploma) -> bytes:
+def issued_file(db: Session, vault: Vault, diploma: Diploma) -> bytes:
     """The exact bytes that verify. Nobody gets them before the chain has confirmed."""
     if diploma.erased:
         raise NotFound(f"Diploma {diploma.id} has been erased.")
     if diploma.state is State.PENDING:
         raise NotReleased(f"Diploma {diploma.id} is still waiting for confirmation.")
-    return stored_file(site, diploma)
+    return stored_file(db, vault, diploma)
 
 
-def stored_file(site: Site, diploma: Diploma) -> bytes:
+def stored_file(db: Session, vault: Vault, diploma: Diploma) -> bytes:
     proof = [diploma.proof[start : start + 32] for start in range(0, len(diploma.proof), 32)]
-    return add_proof(stored_content(site, diploma), proof)
+    return add_proof(stored_content(db, vault, diploma), proof)
 
 
 def file_name(diploma: Diploma) -> str:

@@ -9,9 +9,9 @@ from collections.abc import Iterator
 from itertools import islice
 
 from sqlalchemy import select
+from sqlalchemy.orm import Session
 
 from issuer_app.awards.models import Diploma, SearchTerm
-from issuer_app.installation.site import Site
 from issuer_app.rosters.rows import Row
 from issuer_app.schools.models import School
 
@@ -31,14 +31,14 @@ def terms(award: Row | Diploma) -> set[bytes]:
     return found.union(*map(_words, numbers))
 
 
-def find(site: Site, school: School, text: str, skip: int, limit: int) -> list[Diploma]:
-    by_id = site.db.get(Diploma, text.strip().upper())
+def find(db: Session, school: School, text: str, skip: int, limit: int) -> list[Diploma]:
+    by_id = db.get(Diploma, text.strip().upper())
     if by_id and by_id.school_id == school.id:
         return [by_id]
-    return list(islice(_matches(site, school, _words(text)[:_MAX_WORDS]), skip, skip + limit))
+    return list(islice(_matches(db, school, _words(text)[:_MAX_WORDS]), skip, skip + limit))
 
 
-def _matches(site: Site, school: School, words: list[bytes]) -> Iterator[Diploma]:
+def _matches(db: Session, school: School, words: list[bytes]) -> Iterator[Diploma]:
     if not words:
         return
     ranks = [
@@ -50,12 +50,12 @@ def _matches(site: Site, school: School, words: list[bytes]) -> Iterator[Diploma
     query = ranks[0].where(*(SearchTerm.rank.in_(other.correlate(None)) for other in ranks[1:]))
     query = query.order_by(SearchTerm.term, SearchTerm.rank).execution_options(yield_per=60)
     seen: set[int] = set()
-    with site.db.execute(query) as result:
+    with db.execute(query) as result:
         for batch in result.scalars().partitions():
             new = [rank for rank in dict.fromkeys(batch) if rank not in seen]
             seen.update(new)
             found = select(Diploma).where(Diploma.school_id == school.id, Diploma.rank.in_(new))
-            yield from sorted(site.db.scalars(found), key=lambda one: new.index(one.rank))
+            yield from sorted(db.scalars(found), key=lambda one: new.index(one.rank))
 
 
 def _words(text: str) -> list[bytes]:

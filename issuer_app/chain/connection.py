@@ -30,11 +30,11 @@ _NODE_TIMEOUT = 20
 STALLED = timedelta(minutes=15)  # A node whose newest block is older has stopped following.
 
 
-class ChainLink:
+class Chain:
     """The settings' nodes are fallbacks: one is used until it fails, and then the next."""
 
     def __init__(self, settings: Settings, development_file: Path) -> None:
-        self._settings = settings
+        self.settings = settings
         self._development_file = development_file
         self._lock = threading.RLock()
         self._running = ExitStack()
@@ -46,16 +46,16 @@ class ChainLink:
     @property
     def urls(self) -> list[str]:
         """The node in use comes first."""
-        if not self._settings.rpc:
+        if not self.settings.rpc:
             with self._lock:
                 self._own_url = self._own_url or self.serve_development_chain()
-        urls = self._settings.rpc or [str(self._own_url)]
+        urls = self.settings.rpc or [str(self._own_url)]
         first = self._failures % len(urls)
         return urls[first:] + urls[:first]
 
     @property
     def node(self) -> "Node":
-        return self.registry.node if self._settings.registry else self._node_at(self.urls[0])
+        return self.registry.node if self.settings.registry else self._node_at(self.urls[0])
 
     @property
     def registry(self) -> "Registry":
@@ -79,9 +79,9 @@ class ChainLink:
     @property
     def identity(self) -> tuple[int, str]:
         """The chain id and the registry's address."""
-        if self._settings.chain_id is None or self._settings.registry is None:
+        if self.settings.chain_id is None or self.settings.registry is None:
             raise Refusal("There is no registry yet. Run `diploma deploy` or `diploma join`.")
-        return self._settings.chain_id, self._settings.registry
+        return self.settings.chain_id, self.settings.registry
 
     def sources(self) -> "Fallbacks":
         """The registry as the verifier reads it."""
@@ -90,13 +90,13 @@ class ChainLink:
 
     def verify(self, file: bytes) -> Result:
         """The verifier's verdict. The portal speaks for now, so it takes no stalled node's word."""
-        max_age = DEFAULT_MAX_AGE if self._settings.development else STALLED
+        max_age = DEFAULT_MAX_AGE if self.settings.development else STALLED
         return verify(file, [self.sources()], max_age=max_age)
 
     def public_trust(self) -> TrustedRegistry:
-        own_chain = [f"http://127.0.0.1:{self._settings.chain_port}"]
-        urls = self._settings.public_rpc if self._settings.rpc else own_chain
-        name = "Development registry" if self._settings.development else "Diploma registry"
+        own_chain = [f"http://127.0.0.1:{self.settings.chain_port}"]
+        urls = self.settings.public_rpc if self.settings.rpc else own_chain
+        name = "Development registry" if self.settings.development else "Diploma registry"
         return TrustedRegistry(name, *self.identity, urls)
 
     def confirmed_block(self) -> int:
@@ -104,7 +104,7 @@ class ChainLink:
         number, mined_at = self.node.newest_block()
         if time.time() - mined_at > STALLED.total_seconds():
             self._move_on()
-        return max(number - self._settings.confirmation_depth + 1, 0)
+        return max(number - self.settings.confirmation_depth + 1, 0)
 
     def calls(self, change: Change, issuer: str, digests: Sequence[bytes]) -> list["Call"]:
         """The calls that make this change to those of the digests that still need it."""
@@ -125,7 +125,7 @@ class ChainLink:
         return {digest: times for batch in found for digest, times in batch.items()}
 
     def fund_if_development(self, address: str) -> None:
-        if self._settings.development:
+        if self.settings.development:
             self.node.fund(address, _DEVELOPMENT_FUNDS)
 
     def serve_development_chain(self, port: int = 0) -> str:

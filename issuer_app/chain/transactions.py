@@ -4,7 +4,6 @@ Each is stored, signed, before any node sees it. Whatever the chain's nonce has 
 again, which also covers a dropped transaction and a reorganisation.
 """
 
-import time
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from datetime import timedelta
@@ -14,12 +13,13 @@ from typing import TYPE_CHECKING, Any
 
 from sqlalchemy import select
 from sqlalchemy.exc import IntegrityError
+from sqlalchemy.orm import Session
 
 from issuer_app.chain import fees
+from issuer_app.chain.connection import Chain
 from issuer_app.chain.models import Transaction, Version
-from issuer_app.core.database import now
-from issuer_app.core.streams import pauses
-from issuer_app.installation.site import Site
+from issuer_app.core.database import Database, now
+from registry_contract.delivery import Delivery, Receipt
 from registry_contract.errors import (
     ChainError,
     InsufficientFunds,
@@ -27,14 +27,13 @@ from registry_contract.errors import (
     NodeUnavailable,
     NonceUsed,
     Reverted,
-    StillPending,
     Underpriced,
 )
 
 if TYPE_CHECKING:
     from eth_account.signers.local import LocalAccount
 
-    from registry_contract.client import Call, Receipt
+    from registry_contract.client import Call
 
 MAX_OPEN = 16  # What nodes keep pending for one account.
 
@@ -48,12 +47,15 @@ class FeesAboveCap(ChainError):
 
 
 class TransactionQueue:
-    """One key's transactions, as of the moment that this is made."""
+    """One key's transactions that were not mined when this object was made."""
 
-    def __init__(self, site: Site, key: "LocalAccount", cap_gwei: float | None = None) -> None:
-        self._site, self._key, self._node = site, key, site.chain.node
-        self._cap = int((cap_gwei or site.settings.fee_cap_gwei) * 10**9)
-        site.chain.fund_if_development(key.address)
+    def __init__(
+        self, database: Database, chain: Chain, key: "LocalAccount", cap_gwei: float | None = None
+    ) -> None:
+        self._database, self._key, self._node = database, key, chain.node
+        self._cap = int((cap_gwei or chain.settings.fee_cap_gwei) * 10**9)
+        self._patience = timedelta(seconds=chain.settings.replace_after_seconds)
+        chain.fund_if_development(key.address)
         self._mined = self._node.nonce(key.address)
 
     def add(self, call: "Call", subject: str = "") -> Transaction:
@@ -85,8 +87,8 @@ class TransactionQueue:
         # A spent nonce comes back into play only if a reorganisation undoes its use.
         unmined = [one for one in self._unmined() if not one.spent or one.nonce == self._mined]
         for transaction in unmined[:MAX_OPEN]:
-            patience = timedelta(seconds=self._site.settings.replace_after_seconds)
-            stuck = not transaction.spent and now() - transaction.versions[-1].signed_at >= patience
+            waited = now() - transaction.versions[-1].signed_at
+            stuck = not transaction.spent and waited >= self._patience
             too_dear = stuck and not self._replace(transaction)
             self._offer(transaction)
             if too_dear:
@@ -96,8 +98,8 @@ class TransactionQueue:
         try:
             self._node.broadcast(transaction.versions[-1].raw, self._key.address)
         except NonceUsed:
-            transaction.spent = True
-            self._site.db.commit()
+            with self._database.transaction():
+                transaction.spent = True
         except Underpriced as refusal:
             if self._node.gas_price() > self._cap:
                 raise FeesAboveCap(self._cap) from None
@@ -123,60 +125,87 @@ class TransactionQueue:
             hash=signed.hash.to_0x_hex(),
             raw=bytes(signed.raw_transaction),
         )
-        transaction.versions.append(version)
-        self._site.db.add(transaction)
         try:
-            self._site.db.commit()
+            with self._database.transaction() as db:
+                transaction.versions.append(version)
+                db.add(transaction)
         except IntegrityError:
-            self._site.db.rollback()
             return False
         return True
 
     def _unmined(self) -> Sequence[Transaction]:
         own = select(Transaction).filter_by(chain_id=self._node.chain_id, sender=self._key.address)
         query = own.where(Transaction.nonce >= self._mined).order_by(Transaction.nonce)
-        return self._site.db.scalars(query.execution_options(populate_existing=True)).all()
+        return self._database.session.scalars(query.execution_options(populate_existing=True)).all()
 
 
-def transact(site: Site, key: "LocalAccount", call: "Call", timeout: float = 300) -> "Receipt":
-    """Send a call that a person waits for, and return once it is mined."""
-    deadline = time.monotonic() + timeout
-    transaction = TransactionQueue(site, key).add(call)
-    for pause in pauses():
+class _Stored(Delivery):
+    """A call that goes through the key's queue, and so survives a crash."""
+
+    def __init__(
+        self, database: Database, chain: Chain, key: "LocalAccount", call: "Call", subject: str
+    ) -> None:
+        self._database, self._chain, self._key = database, chain, key
+        self._call, self._subject = call, subject
+        self._transaction = self._queue().add(call, subject)
+
+    @property
+    def hash(self) -> str:
+        return self._transaction.versions[-1].hash
+
+    def offer(self) -> bool:
         try:
             with suppress(NodeUnavailable, NodeRefused):
-                TransactionQueue(site, key).send()
-                if receipt := _receipt(site, transaction):
-                    break
-                if transaction.spent and site.chain.node.nonce(key.address) > transaction.nonce:
-                    transaction = TransactionQueue(site, key).add(
-                        call
-                    )  # Something else took the nonce.
+                self._queue().send()
+                if self._lost_its_nonce():
+                    self._transaction = self._queue().add(self._call, self._subject)
+                    return False
         except InsufficientFunds:
-            site.db.delete(transaction)  # Or it would go out with the next, unasked.
-            site.db.commit()
+            with self._database.transaction() as db:
+                db.delete(self._transaction)  # Or it would go out with the next, unasked.
             raise
-        if time.monotonic() > deadline:
-            raise StillPending(transaction.versions[-1].hash)
-        time.sleep(pause)
-    if receipt is None or not receipt.succeeded:
-        raise Reverted(f"transaction {transaction.versions[-1].hash} failed")
+        return True
+
+    def receipt(self) -> Receipt | None:
+        return _receipt(self._chain, self._transaction)
+
+    def _lost_its_nonce(self) -> bool:
+        transaction = self._transaction
+        passed = transaction.spent and self._chain.node.nonce(self._key.address) > transaction.nonce
+        return passed and self.receipt() is None
+
+    def _queue(self) -> TransactionQueue:
+        return TransactionQueue(self._database, self._chain, self._key)
+
+
+def transact(
+    database: Database,
+    chain: Chain,
+    key: "LocalAccount",
+    call: "Call",
+    timeout: float = 300,
+    subject: str = "",
+) -> Receipt:
+    """Send a call that a person waits for, and return once it is mined."""
+    receipt = _Stored(database, chain, key, call, subject).until_mined(timeout)
+    if not receipt.succeeded:
+        raise Reverted(f"transaction {receipt.transaction_hash} failed")
     return receipt
 
 
-def landed(site: Site, subjects: Iterable[str]) -> list[str]:
+def landed(db: Session, chain: Chain, subjects: Iterable[str]) -> list[str]:
     """The hashes of the transactions that did these subjects' work."""
     hashes = []
     query = select(Transaction).where(Transaction.subject.in_(subjects)).order_by(Transaction.id)
-    for transaction in site.db.scalars(query).all():
+    for transaction in db.scalars(query).all():
         try:
-            receipt = _receipt(site, transaction)
+            receipt = _receipt(chain, transaction)
             hashes += [receipt.transaction_hash] if receipt else []
         except ChainError:  # The work is confirmed, so this must not make it look failed.
             hashes.append(transaction.versions[-1].hash)
     return hashes
 
 
-def _receipt(site: Site, transaction: Transaction) -> "Receipt | None":
-    receipts = (site.chain.node.receipt(version.hash) for version in transaction.versions[::-1])
+def _receipt(chain: Chain, transaction: Transaction) -> Receipt | None:
+    receipts = (chain.node.receipt(version.hash) for version in transaction.versions[::-1])
     return next(filter(None, receipts), None)

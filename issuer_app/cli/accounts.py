@@ -20,7 +20,8 @@ def staff() -> None:
 def add(email: str, slug: str, role: str) -> None:
     """Make an account, or reset one, and print its password."""
     site = open_site()
-    password = services.grant_access(site, get_school(site, slug), email, Role(role))
+    with site.transaction():
+        password = services.grant_access(site.db, get_school(site.db, slug), email, Role(role))
     say(f"Password for {email}: {password}")
 
 
@@ -30,7 +31,8 @@ def add(email: str, slug: str, role: str) -> None:
 def remove(email: str, slug: str) -> None:
     """Delete an account, which ends its sessions."""
     site = open_site()
-    services.remove(site, get_school(site, slug), email)
+    with site.transaction():
+        services.remove(site.db, get_school(site.db, slug), email)
     say(f"Removed {email}.")
 
 
@@ -43,14 +45,19 @@ def operator() -> None:
 @click.argument("email")
 def add_operator(email: str) -> None:
     """Make an account, or reset one, and print its password."""
-    say(f"Password for {email}: {services.grant_access(open_site(), None, email, Role.OPERATOR)}")
+    site = open_site()
+    with site.transaction():
+        password = services.grant_access(site.db, None, email, Role.OPERATOR)
+    say(f"Password for {email}: {password}")
 
 
 @operator.command("remove")
 @click.argument("email")
 def remove_operator(email: str) -> None:
     """Delete an account, which ends its sessions."""
-    services.remove(open_site(), None, email)
+    site = open_site()
+    with site.transaction():
+        services.remove(site.db, None, email)
     say(f"Removed {email}.")
 
 

@@ -34,13 +34,14 @@ def log_group() -> None:
 def export(slug: str, out: Path, timeout: float) -> None:
     """Anchor the log now, and write it for an auditor. It holds personal data."""
     site = open_site()
-    school = get_school(site, slug)
+    school = get_school(site.db, slug)
     with new_private_file(out) as target:
-        log.access(site, school.id, COMMAND_LINE, "to export the log")
+        with site.transaction():
+            log.access(site.db, school.id, COMMAND_LINE, "to export the log")
         anchoring.anchor(site, school)
         with watching(slug, timeout) as watch:
             foreground.finish_stamping(site, school, watch)
-        target.writelines(log.exported(site, school))
+        target.writelines(log.exported(site.db, site.chain, school))
     say(f"Wrote {out}.")
 
 

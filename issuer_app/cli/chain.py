@@ -61,7 +61,7 @@ def chain(port: int | None) -> None:
 def deploy(rpc: tuple[str, ...], public_rpc: tuple[str, ...], key: Path | None) -> None:
     """Deploy a new registry; without --rpc, on the development chain."""
     site = open_site(create=True)
-    services.use_nodes(site, rpc, public_rpc)
+    services.use_nodes(site.settings, rpc, public_rpc)
     address = services.deploy(site, read_key(key) if key else None)
     say(
         f"Deployed registry {address} on chain {site.settings.chain_id}.",
@@ -76,7 +76,7 @@ def deploy(rpc: tuple[str, ...], public_rpc: tuple[str, ...], key: Path | None) 
 def join(rpc: tuple[str, ...], public_rpc: tuple[str, ...], registry: str) -> None:
     """Set up an installation for a registry that already exists."""
     site = open_site(create=True)
-    services.use_nodes(site, rpc, public_rpc)
+    services.use_nodes(site.settings, rpc, public_rpc)
     services.join(site, registry)
     say(f"Using registry {site.settings.registry} on chain {site.settings.chain_id}.")
 
@@ -87,7 +87,7 @@ def join(rpc: tuple[str, ...], public_rpc: tuple[str, ...], registry: str) -> No
 def nodes(rpc: tuple[str, ...], public_rpc: tuple[str, ...]) -> None:
     """Reach the same registry through other nodes from now on."""
     site = open_site()
-    services.use_nodes(site, rpc, public_rpc or site.settings.public_rpc)
+    services.use_nodes(site.settings, rpc, public_rpc or site.settings.public_rpc)
     services.confirm_nodes(site)
     say("Saved.")
 

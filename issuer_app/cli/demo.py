@@ -22,9 +22,9 @@ def demo(no_serve: bool, rpc: str | None, out: Path | None) -> None:
     site = open_site(create=True)
     # Not inside the data folder, which holds diplomas only encrypted.
     out = (out or site.folder.resolve().with_name(f"{site.folder.resolve().name}-pdfs")).absolute()
-    school = story.set_up(site, rpc)
-    story.issue_and_check(site, school, out)
-    last_act.play(site.chain.urls)
+    school = story.set_up(say, site, rpc)
+    story.issue_and_check(say, site, school, out)
+    last_act.play(say, site.chain.urls)
 
     serving = sys.stdout.isatty() and not no_serve
     say("", f"The PDFs are in {out}.")
@@ -37,7 +37,8 @@ def demo(no_serve: bool, rpc: str | None, out: Path | None) -> None:
         ("registrar@example.edu", school, Role.APPROVER),
         ("operator@example.org", None, Role.OPERATOR),
     ):
-        password = grant_access(site, employer, email, role)
+        with site.transaction():
+            password = grant_access(site.db, employer, email, role)
         say(f"  as {role}, with {email} and the password {password}")
     say("  as a student, with a link from the portal's outbox page")
     if serving:

@@ -64,7 +64,8 @@ def preview(
 def set_design(source: str, slug: str) -> None:
     """Use a design for the school's future diplomas. Issued ones never change."""
     site = open_site()
-    services.save(site, get_school(site, slug), Bundle.named(source))
+    with site.transaction():
+        services.save(site.db, get_school(site.db, slug), Bundle.named(source))
     say("Saved.")
 
 
@@ -74,7 +75,7 @@ def set_design(source: str, slug: str) -> None:
 def get(slug: str, out: Path) -> None:
     """Write the school's design to a folder."""
     site = open_site()
-    services.bundle(site, services.current_id(site, get_school(site, slug))).write(out)
+    services.bundle(site.db, services.current_id(site.db, get_school(site.db, slug))).write(out)
     say(f"Wrote {out / SETTINGS_FILE}.")
 
 

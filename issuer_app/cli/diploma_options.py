@@ -5,13 +5,14 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import click
+from sqlalchemy.orm import Session
 
 from diploma_format import MAX_FILE_BYTES
 from issuer_app.awards import queries, revoking
+from issuer_app.chain.connection import Chain
 from issuer_app.cli.terminal import progress_bar, say
 from issuer_app.core.errors import Refusal
 from issuer_app.core.streams import read_at_most
-from issuer_app.installation.site import Site
 from issuer_app.issuing import foreground
 from issuer_app.schools.models import School
 
@@ -34,7 +35,8 @@ def targets_options(command: Callable[..., None]) -> Callable[..., None]:
 
 
 def digests_named(
-    site: Site,
+    db: Session,
+    chain: Chain,
     school: School,
     targets: Sequence[str],
     cohorts: Sequence[str],
@@ -43,10 +45,10 @@ def digests_named(
 ) -> list[bytes]:
     if not targets and not cohorts:
         raise click.UsageError("Name a diploma, or a cohort with --cohort.")
-    digests = [_digest_of(site, school, target) for target in targets]
-    for cohort in (queries.get_cohort(site, school, one) for one in cohorts):
-        digests += revoking.digests_of_cohort(site, cohort)
-        digests += revoking.replacements_in(site, cohort) if to_revoke else []
+    digests = [_digest_of(db, chain, school, target) for target in targets]
+    for cohort in (queries.get_cohort(db, school, one) for one in cohorts):
+        digests += revoking.digests_of_cohort(db, chain, cohort)
+        digests += revoking.replacements_in(db, cohort) if to_revoke else []
     return digests
 
 
@@ -59,12 +61,14 @@ def watching(slug: str, timeout: float = foreground.DEFAULT_TIMEOUT) -> Iterator
         raise Refusal(f"{waiting}\nTo finish, run: diploma resume --school {slug}") from None
 
 
-def _digest_of(site: Site, school: School, target: str) -> bytes:
+def _digest_of(db: Session, chain: Chain, school: School, target: str) -> bytes:
     """The digest of a diploma that the command line names by path or by id."""
     try:
         if Path(target).is_file():
-            return revoking.digest_of_file(site, school, read_at_most(Path(target), MAX_FILE_BYTES))
-        return revoking.digest_of_diploma(queries.get_diploma(site, school, target))
+            return revoking.digest_of_file(
+                chain, school, read_at_most(Path(target), MAX_FILE_BYTES)
+            )
+        return revoking.digest_of_diploma(queries.get_diploma(db, school, target))
     except queries.UnknownDiploma:
         raise Refusal(f"{target!r} is neither a file nor a diploma id of {school.name}.") from None
     except Refusal as refusal:

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 import click
+from sqlalchemy.orm import Session
 
 from issuer_app.audit import log
 from issuer_app.awards import files, handing_out, queries
@@ -26,7 +27,6 @@ from issuer_app.cli.terminal import (
 )
 from issuer_app.core.errors import Refusal
 from issuer_app.core.streams import read_at_most
-from issuer_app.installation.site import Site
 from issuer_app.issuing import cancelling, foreground, planning
 from issuer_app.issuing.own_pdfs import OwnPdfs
 from issuer_app.issuing.planning import Order, Plan
@@ -69,16 +69,16 @@ def issue(
 ) -> None:
     """Issue a diploma for each row of ROSTER that has none yet."""
     site = open_site()
-    school = get_school(site, slug)
+    school = get_school(site.db, slug)
     read = read_roster(read_at_most(roster, MAX_ROSTER_BYTES), options, with_files=bool(pdfs))
     if replaces and len(read.rows) > 1:
         raise Refusal("A roster that corrects a diploma has one row.")
-    replaces = replaces and queries.get_diploma(site, school, replaces).id
+    replaces = replaces and queries.get_diploma(site.db, school, replaces).id
     finished = OwnPdfs.at(pdfs) if pdfs else None
     order = Order(read.rows, COMMAND_LINE, finished, replaces=replaces, **flags)
     if dry_run:
         say(*(f"{label}: {value}" for label, value in read.how), err=True)
-        _show_rehearsal(site, school, planning.plan(site, school, order), as_json)
+        _show_rehearsal(site.db, school, planning.plan(site, school, order), as_json)
         return
     if out:
         out.mkdir(parents=True, exist_ok=True)
@@ -89,13 +89,13 @@ def issue(
         transactions += foreground.finish_revoking(site, school, watch) if replaces else []
 
     if out:
-        diplomas = queries.in_order(site, school, started.diploma_ids)
+        diplomas = queries.in_order(site.db, school, started.diploma_ids)
         for name, data in handing_out.many(site, school.id, diplomas, COMMAND_LINE):
             files.write_file(out / name, data)
     if as_json:
-        _print_json(_listed(site, school, started, out), transactions)
+        _print_json(_listed(site.db, school, started, out), transactions)
     known = list(started.known)
-    states = Counter(diploma.state for diploma in queries.in_order(site, school, known))
+    states = Counter(diploma.state for diploma in queries.in_order(site.db, school, known))
     revoked = states[State.REVOKED] + states[State.REVOKING]
     say(
         *started.notes,
@@ -116,9 +116,10 @@ def issue(
 def list_diplomas(slug: str, as_json: bool) -> None:
     """List a school's diplomas, newest first."""
     site = open_site()
-    school = get_school(site, slug)
-    log.access(site, school.id, COMMAND_LINE, "to list diplomas")
-    diplomas = queries.stream(site, queries.newest_first(school))
+    school = get_school(site.db, slug)
+    with site.transaction():
+        log.access(site.db, school.id, COMMAND_LINE, "to list diplomas")
+    diplomas = queries.stream(site.db, queries.newest_first(school))
     if as_json:
         _print_json(map(diploma_json, diplomas))
         return
@@ -134,11 +135,15 @@ def list_diplomas(slug: str, as_json: bool) -> None:
 def download(ids: tuple[str, ...], slug: str, out: Path) -> None:
     """Write diplomas to a folder: those with these IDS, or all that stand."""
     site = open_site()
-    school = get_school(site, slug)
+    school = get_school(site.db, slug)
     standing = queries.newest_first(school).where(Diploma.state == State.ISSUED)
-    named = (queries.get_diploma(site, school, one) for one in ids)
-    chosen = [(files.file_name(one), handing_out.one(site, one, COMMAND_LINE)) for one in named]
-    everything = handing_out.many(site, school.id, queries.stream(site, standing), COMMAND_LINE)
+    named = (queries.get_diploma(site.db, school, one) for one in ids)
+    with site.transaction():
+        chosen = [
+            (files.file_name(one), handing_out.one(site.db, site.vault, one, COMMAND_LINE))
+            for one in named
+        ]
+    everything = handing_out.many(site, school.id, queries.stream(site.db, standing), COMMAND_LINE)
     out.mkdir(parents=True, exist_ok=True)
     for name, data in chosen or everything:
         say(str(files.write_file(out / name, data)))
@@ -152,8 +157,8 @@ def download(ids: tuple[str, ...], slug: str, out: Path) -> None:
 def revoke(targets: list[str], cohorts: list[str], slug: str, reason: str, timeout: float) -> None:
     """Revoke diplomas, given as files or by id."""
     site = open_site()
-    school = get_school(site, slug)
-    digests = digests_named(site, school, targets, cohorts)
+    school = get_school(site.db, slug)
+    digests = digests_named(site.db, site.chain, school, targets, cohorts)
     with watching(slug, timeout) as watch:
         transactions = foreground.revoke(site, school, digests, reason, COMMAND_LINE, watch)
     say(*(f"Transaction {transaction}" for transaction in transactions))
@@ -167,7 +172,7 @@ def resume(slug: str, timeout: float) -> None:
     """Finish issuing and revoking that was interrupted."""
     site = open_site()
     with watching(slug, timeout) as watch:
-        transactions = foreground.finish_all(site, get_school(site, slug), watch)
+        transactions = foreground.finish_all(site, get_school(site.db, slug), watch)
     say(*(f"Transaction {transaction}" for transaction in transactions), "Nothing is left waiting.")
 
 
@@ -177,24 +182,25 @@ def resume(slug: str, timeout: float) -> None:
 def cancel(cohort: str, slug: str) -> None:
     """Withdraw a COHORT that is not confirmed yet. Nobody gets its diplomas."""
     site = open_site()
-    cancelling.cancel(
-        site, queries.get_cohort(site, get_school(site, slug), cohort).id, COMMAND_LINE
-    )
+    with site.transaction():
+        cancelling.cancel(
+            site.db, queries.get_cohort(site.db, get_school(site.db, slug), cohort).id, COMMAND_LINE
+        )
     say("Cancelled.")
 
 
 def _listed(
-    site: Site, school: School, started: StartedCohort, out: Path | None
+    db: Session, school: School, started: StartedCohort, out: Path | None
 ) -> Iterator[dict[str, Any]]:
-    held_back = handing_out.restricted(site, school.id)
-    for diploma in queries.in_order(site, school, started.diploma_ids):
+    held_back = handing_out.restricted(db, school.id)
+    for diploma in queries.in_order(db, school, started.diploma_ids):
         written = out and diploma.email not in held_back
         path = str(out / files.file_name(diploma)) if out and written else None
         yield {**diploma_json(diploma), "new": diploma.id not in started.known, "file": path}
 
 
-def _show_rehearsal(site: Site, school: School, plan: Plan, as_json: bool) -> None:
-    known = queries.in_order(site, school, [i for i in plan.diploma_ids if i not in plan.new])
+def _show_rehearsal(db: Session, school: School, plan: Plan, as_json: bool) -> None:
+    known = queries.in_order(db, school, [i for i in plan.diploma_ids if i not in plan.new])
     listed = (
         {"id": None, **award_json(plan.new[i]), "new": True}
         if i in plan.new

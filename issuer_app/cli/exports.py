@@ -27,7 +27,7 @@ from verifier.wording import count
 def export(slug: str, out: Path) -> None:
     """Write everything of one school as one encrypted file."""
     site = open_site()
-    school = get_school(site, slug)
+    school = get_school(site.db, slug)
     with new_private_file(out) as target:
         exported = exporting.export(
             site, school, ask_passphrase(str(out), new=True), target, COMMAND_LINE

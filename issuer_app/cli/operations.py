@@ -52,7 +52,10 @@ def configure(name: str | None, value: str | None) -> None:
 @click.option("--to", metavar="EMAIL", help="Only mail to this address.")
 def print_outbox(to: str | None) -> None:
     """Print the newest mail that is not sent yet, with working links."""
-    for letter in outbox(open_site(), 20, to and to.lower()):
+    site = open_site()
+    with site.transaction():
+        letters = outbox(site, 20, to and to.lower())
+    for letter in letters:
         say(f"To: {letter.to}", f"Subject: {letter.subject}", "", *letter.text.splitlines(), "---")
 
 
@@ -60,8 +63,12 @@ def print_outbox(to: str | None) -> None:
 @click.option("--quick", is_flag=True, help="Do not open every diploma or read the chain's logs.")
 def run_doctor(quick: bool) -> None:
     """Check the installation, and its diplomas against the chain. Exits with 1 on a fault."""
-    levels = set()
-    for subject, note in doctor.examine(open_site(), quick=quick):
+    from issuer_app.worker.queue import Queue
+
+    site, levels = open_site(), set()
+    for subject, note in doctor.examine(
+        site, lambda: Queue(site).huey.pending_count(), quick=quick
+    ):
         say(f"{note.level:8} {subject}: {note.text}")
         levels.add(note.level)
     click.get_current_context().exit(int(doctor.Level.FAULT in levels))

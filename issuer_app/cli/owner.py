@@ -29,12 +29,12 @@ def owner() -> None:
 def replace_signer(school: str, signer: str | None, signing: Signing) -> None:
     """Replace the signer key, which shuts out whoever holds the old one."""
     site = open_site()
-    issuer = schools.find_issuer(site, school)
+    issuer = schools.find_issuer(site.db, site.chain, school)
     sender = signing.as_owner(site, issuer)
     if signer:
         _set_signer(sender, issuer.address, checked_address(signer, or_none=True))
     else:
-        renew_signer(sender, schools.get_school(site, school))
+        renew_signer(sender, schools.get_school(site.db, school))
 
 
 @owner.command("set-contact")
@@ -44,7 +44,7 @@ def replace_signer(school: str, signer: str | None, signing: Signing) -> None:
 def set_contact(school: str, contact: str, signing: Signing) -> None:
     """Publish the school's contact: an office, never a person, as it is public for good."""
     site = open_site()
-    issuer = schools.find_issuer(site, school)
+    issuer = schools.find_issuer(site.db, site.chain, school)
     call = site.chain.registry.set_contact(issuer.address, schools.public_text(contact))
     signing.as_owner(site, issuer).carry_out([call], "The contact is set.")
 
@@ -56,7 +56,7 @@ def set_contact(school: str, contact: str, signing: Signing) -> None:
 def propose(school: str, address: str, signing: Signing) -> None:
     """Offer ownership to ADDRESS, or withdraw the offer with `none`."""
     site = open_site()
-    issuer = schools.find_issuer(site, school)
+    issuer = schools.find_issuer(site.db, site.chain, school)
     call = site.chain.registry.propose_owner(issuer.address, checked_address(address, or_none=True))
     done = "Withdrawn." if address == "none" else "Offered. It takes effect with `owner accept`."
     signing.as_owner(site, issuer).carry_out([call], done)
@@ -68,7 +68,7 @@ def propose(school: str, address: str, signing: Signing) -> None:
 def accept(school: str, signing: Signing) -> None:
     """Take over as owner, with the key that was proposed."""
     site = open_site()
-    issuer = schools.find_issuer(site, school)
+    issuer = schools.find_issuer(site.db, site.chain, school)
     sender = signing.sender(site, issuer.pending_owner, "the proposed owner")
     call = site.chain.registry.accept_owner(issuer.address)
     sender.carry_out([call], f"{sender.address} now owns {issuer.name}.")
@@ -81,7 +81,7 @@ def accept(school: str, signing: Signing) -> None:
 def nominate(school: str, address: str, signing: Signing) -> None:
     """Vote for ADDRESS to succeed a registrar who is gone, or withdraw the vote with `none`."""
     site = open_site()
-    issuer = schools.find_issuer(site, school)
+    issuer = schools.find_issuer(site.db, site.chain, school)
     call = site.chain.registry.nominate(issuer.address, checked_address(address, or_none=True))
     signing.as_owner(site, issuer).carry_out([call], "Recorded. See `diploma registrar show`.")
 
@@ -92,7 +92,7 @@ def nominate(school: str, address: str, signing: Signing) -> None:
 def issue(slug: str, signing: Signing) -> None:
     """Register the cohorts that wait for confirmation, in place of the signer."""
     site, school, sender = _hosted(slug, signing)
-    calls = site.chain.calls("issue", school.address, issuing.waiting_entries(site, school))
+    calls = site.chain.calls("issue", school.address, issuing.waiting_entries(site.db, school))
     if sender.carry_out(calls, "Registered."):
         with watching(slug) as watch:
             foreground.finish_all(site, school, watch)
@@ -108,8 +108,9 @@ def revoke(
 ) -> None:
     """Revoke diplomas, in place of the signer."""
     site, school, sender = _hosted(slug, signing)
-    digests = digests_named(site, school, targets, cohorts)
-    revoking.decide(site, school, digests, reason, OWNER)
+    digests = digests_named(site.db, site.chain, school, targets, cohorts)
+    with site.transaction():
+        revoking.decide(site.db, school, digests, reason, OWNER)
     if sender.carry_out(site.chain.calls("revoke", school.address, digests), "Revoked."):
         await_revocations(site, school)
 
@@ -121,15 +122,16 @@ def revoke(
 def reinstate(targets: list[str], cohorts: list[str], slug: str, signing: Signing) -> None:
     """Undo revocations. After --unsigned, run it again to update the records."""
     site, school, sender = _hosted(slug, signing)
-    digests = digests_named(site, school, targets, cohorts, to_revoke=False)
-    revoking.check_reinstatable(site, school, digests)
+    digests = digests_named(site.db, site.chain, school, targets, cohorts, to_revoke=False)
+    revoking.check_reinstatable(site.db, school, digests)
     if sender.carry_out(site.chain.calls("reinstate", school.address, digests), "Reinstated."):
-        revoking.forget(site, school, digests)
+        with site.transaction():
+            revoking.forget(site.db, school, digests)
 
 
 def _hosted(slug: str, signing: Signing) -> tuple[Site, School, Sender]:
     site = open_site()
-    school = schools.get_school(site, slug)
+    school = schools.get_school(site.db, slug)
     return site, school, signing.as_owner(site, schools.refresh(site, school))
 
 
@@ -144,7 +146,8 @@ def _set_signer(sender: Sender, issuer: str, signer: str) -> None:
 
 
 def renew_signer(sender: Sender, school: School) -> None:
-    address = signers.make(sender.site, school)
+    with sender.site.transaction():
+        address = signers.make(sender.site.db, sender.site.vault, school)
     _set_signer(sender, school.address, address)
     schools.refresh(sender.site, school)
     if not sender.site.settings.development:

@@ -18,9 +18,10 @@ from verifier.wording import count
 def accept_agreement(slug: str, by: str | None) -> None:
     """Show or accept the processing agreement, without which a school cannot issue."""
     site = open_site()
-    school = get_school(site, slug)
+    school = get_school(site.db, slug)
     if by:
-        agreement.accept(site, school, by)
+        with site.transaction():
+            agreement.accept(site.db, school, by)
     else:
         say(*agreement.agreement().splitlines(), "")
     accepted = agreement.has_agreed(school)
@@ -36,14 +37,17 @@ def accept_agreement(slug: str, by: str | None) -> None:
 def erase(email: str | None, slug: str, everyone: bool, yes: bool, timeout: float) -> None:
     """Erase a student's stored diplomas and data. Their own copies stay valid."""
     site = open_site()
-    school = get_school(site, slug)
+    school = get_school(site.db, slug)
     if bool(email) == everyone:
         raise click.UsageError("Give either EMAIL or --everyone.")
     if not yes:
         whom = email or f"every student of {school.name}"
         click.confirm(harmless(f"This cannot be undone. Erase {whom}?"), abort=True, err=True)
     if email:
-        path = cases.progress_path(site, erasure.erase(site, school, email, COMMAND_LINE))
+        with site.transaction():
+            path = cases.progress_path(
+                site.vault, erasure.erase(site.db, site.vault, school, email, COMMAND_LINE)
+            )
         done = f"Erased. The student's confirmation is in the portal, at {path}"
     else:
         done = f"Erased {count(erasure.erase_everyone(site, school, COMMAND_LINE), 'student')}."
@@ -59,7 +63,8 @@ def erase(email: str | None, slug: str, everyone: bool, yes: bool, timeout: floa
 def retention(months: int, slug: str) -> None:
     """Have workers erase students MONTHS after their latest diploma. 0 means never."""
     site = open_site()
-    terms.set_retention(site, get_school(site, slug), months or None, COMMAND_LINE)
+    with site.transaction():
+        terms.set_retention(site.db, get_school(site.db, slug), months or None, COMMAND_LINE)
     say("Saved.")
 
 

@@ -46,7 +46,9 @@ def rename(school: str, name: str | None, website: str | None, signing: Signing)
     if name is None and website is None:
         raise click.UsageError("Give --name, --website or both.")
     site = open_site()
-    call = schools.renaming(site, schools.find_issuer(site, school), name, website)
+    call = schools.renaming(
+        site.chain, schools.find_issuer(site.db, site.chain, school), name, website
+    )
     signing.as_registrar(site).carry_out([call], "Renamed.")
 
 
@@ -57,7 +59,7 @@ def rename(school: str, name: str | None, website: str | None, signing: Signing)
 def suspend(school: str, lift: bool, signing: Signing) -> None:
     """Stop a school's new issuing. Its earlier diplomas stay valid."""
     site = open_site()
-    issuer = schools.find_issuer(site, school)
+    issuer = schools.find_issuer(site.db, site.chain, school)
     call = site.chain.registry.set_suspended(issuer.address, not lift)
     done = f"{issuer.name} {'may issue again' if lift else 'is suspended'}."
     signing.as_registrar(site).carry_out([call], done)

@@ -46,7 +46,7 @@ def admit(
     if owner_key_out:
         if owner_key_out.resolve().is_relative_to(site.folder.resolve()):
             raise Refusal("The owner key must not be kept in the data folder.")
-        services.check_slug(site, slug)
+        services.check_slug(site.db, slug)
         owner = hand_over_key(owner_key_out).address
         say(
             f"The owner key {owner} is in {owner_key_out} and nowhere else.",
@@ -59,7 +59,7 @@ def admit(
     if not signer:
         say(f"Before it can issue, it accepts: diploma agreement --school {slug}", err=True)
     if not signer and not site.settings.development:
-        held, *_ = signers.addresses(site, services.get_school(site, slug))
+        held, *_ = signers.addresses(site.db, services.get_school(site.db, slug))
         say(f"Send ether for fees to its signer, {held}.", err=True)
 
 
@@ -69,7 +69,9 @@ def admit(
 @click.option("--signer-key", type=EXISTING_FILE, required=True)
 def adopt(slug: str, issuer: str, signer_key: Path) -> None:
     """Host a school that is already in the registry."""
-    adopted = services.adopt(open_site(), slug, checked_address(issuer), read_key(signer_key))
+    site, address, signer = open_site(), checked_address(issuer), read_key(signer_key)
+    with site.transaction():
+        adopted = services.adopt(site, slug, address, signer)
     say(f"{adopted.name} is now school {slug} here.")
 
 
@@ -79,8 +81,8 @@ def adopt(slug: str, issuer: str, signer_key: Path) -> None:
 def cap(slug: str, gwei: float) -> None:
     """Set the most that the school pays for a unit of gas."""
     site = open_site()
-    services.get_school(site, slug).fee_cap_gwei = gwei
-    site.db.commit()
+    with site.transaction():
+        services.get_school(site.db, slug).fee_cap_gwei = gwei
 
 
 @school.command()
@@ -88,11 +90,11 @@ def cap(slug: str, gwei: float) -> None:
 def sweep(slug: str) -> None:
     """Move the ether of the school's replaced signer keys to its present signer."""
     site = open_site()
-    hosted = services.get_school(site, slug)
+    hosted = services.get_school(site.db, slug)
     signer = services.refresh(site, hosted).signer
     if int(signer, 16) == 0:
         raise Refusal(f"{hosted.name} has no signer to receive the ether.")
-    former = [key for key in signers.all_keys(site, hosted) if key.address != signer]
+    former = [key for key in signers.all_keys(site.db, site.vault, hosted) if key.address != signer]
     moved = sum(signers.sweep(site, key, signer) for key in former)
     say(f"Moved {moved / 10**18:.5f} ether to {signer}.")
 
@@ -101,7 +103,7 @@ def sweep(slug: str) -> None:
 def list_schools() -> None:
     """List the registry's schools, with the slugs of those known here."""
     site = open_site()
-    slugs = {one.address: one.slug for one in services.all_schools(site)}
+    slugs = {one.address: one.slug for one in services.all_schools(site.db)}
     for issuer in site.chain.registry.issuers():
         balance = site.chain.registry.node.balance(issuer.signer) / 10**18
         say(

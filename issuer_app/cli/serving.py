@@ -85,11 +85,12 @@ def run_portal(site: Site, host: str, port: int, workers: int | None = None) -> 
         workers = 0 if site.settings.redis_url else min(cores(), 4)
 
     say(f"The portal is at {site.settings.portal_url}. Stop it with Ctrl-C.")
-    if not has_operator(site):
+    if not has_operator(site.db):
         # Only whoever can read this terminal becomes the operator, not the first to visit.
-        link = links.make(site, Purpose.SET_UP, "", timedelta(days=1))
+        with site.transaction():
+            link = links.make(site.db, site.settings, Purpose.SET_UP, "", timedelta(days=1))
         say(f"It has no operator yet. Set one up within a day at {link}")
-    site.end_session()
+    site.database.end_session()
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     with suppress(KeyboardInterrupt), running(site, workers) if workers else nullcontext():
         server.run()

@@ -33,7 +33,8 @@ class Sender:
         """Send the calls, or without a key print them, one a line. Tells whether they are done."""
         for call in calls:
             if self.key:
-                say(f"Transaction {transact(self.site, self.key, call).transaction_hash}")
+                receipt = transact(self.site.database, self.site.chain, self.key, call)
+                say(f"Transaction {receipt.transaction_hash}")
             else:
                 self._print_unsigned(call)
         if calls and not self.key:

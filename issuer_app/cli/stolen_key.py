@@ -38,7 +38,7 @@ def stolen_key_command(
 ) -> None:
     """List what was issued or revoked on chain without the school's records knowing."""
     site = open_site()
-    school = schools.get_school(site, slug)
+    school = schools.get_school(site.db, slug)
     if undo and as_json:
         raise click.UsageError("--json only lists; leave it out with --undo.")
     sender = signing.as_owner(site, schools.refresh(site, school)) if undo else None
@@ -47,7 +47,8 @@ def stolen_key_command(
 
     findings = stolen_key.investigate(site, school)
     accepted = _chosen(findings, accept, accept_before)
-    stolen_key.accept(site, school, accepted)
+    with site.transaction():
+        stolen_key.accept(site.db, school, accepted)
     findings = [finding for finding in findings if finding not in accepted]
     if as_json:
         click.echo(json.dumps({"findings": [_json(finding) for finding in findings]}))
@@ -75,7 +76,8 @@ def _undo(sender: Sender, school: School, findings: Sequence[Finding]) -> None:
     site = sender.site
     forged = [one.digest for one in findings if one.remedy is Remedy.REVOKE]
     wronged = [one.digest for one in findings if one.remedy is Remedy.REINSTATE]
-    revoking.decide(site, school, forged, stolen_key.UNDO_REASON, OWNER)
+    with site.transaction():
+        revoking.decide(site.db, school, forged, stolen_key.UNDO_REASON, OWNER)
     calls = [
         *site.chain.calls("revoke", school.address, forged),
         *site.chain.calls("reinstate", school.address, wronged),

@@ -1,5 +1,11 @@
-"""The engine, the base of all models, and bringing a database up to date."""
+"""The database: opening it, the base of all models, and the one place that commits.
 
+A transaction is a `with database.transaction() as db:` block, and nothing else commits. A function
+that takes `db` works inside its caller's block.
+"""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from datetime import UTC, datetime
 from enum import StrEnum
 from pathlib import Path
@@ -8,22 +14,28 @@ from typing import Annotated, Any, ClassVar
 from sqlalchemy import (
     Connection,
     DateTime,
+    Delete,
     Dialect,
     Engine,
     Enum,
+    Insert,
     LargeBinary,
     MetaData,
     String,
     Table,
     TypeDecorator,
+    Update,
+    bindparam,
     create_engine,
     event,
     inspect,
     make_url,
     text,
+    update,
 )
+from sqlalchemy.dialects import postgresql, sqlite
 from sqlalchemy.engine import URL
-from sqlalchemy.orm import DeclarativeBase, mapped_column
+from sqlalchemy.orm import DeclarativeBase, Session, mapped_column, scoped_session, sessionmaker
 
 from diploma_format.record import new_id
 from issuer_app.core.errors import Refusal
@@ -77,6 +89,77 @@ class Model(DeclarativeBase):
     )
 
 
+class Database:
+    """An engine, and a session on it for each thread."""
+
+    def __init__(self, url: str | URL) -> None:
+        self.engine = open_database(url)
+        self._sessions = scoped_session(sessionmaker(self.engine))
+
+    @property
+    def session(self) -> Session:
+        return self._sessions()
+
+    @contextmanager
+    def transaction(self, *, keep_rows: bool = False) -> Iterator[Session]:
+        """Commit when the block ends, or roll back if it raises.
+
+        A block inside another commits all that was done so far. That is how a step is saved
+        before it is sent to a node. `keep_rows` saves loading each row again afterwards.
+        """
+        db = self.session
+        try:
+            yield db
+            db.expire_on_commit = not keep_rows
+            db.commit()
+        except BaseException:
+            db.rollback()
+            raise
+        finally:
+            db.expire_on_commit = True
+
+    @contextmanager
+    def consistent_view(self) -> Iterator[Connection]:
+        """A connection that sees the database at one moment, whatever others write."""
+        with self.engine.connect() as connection:
+            if self.engine.dialect.name == "sqlite":
+                connection.exec_driver_sql("BEGIN")
+            else:
+                connection.execution_options(isolation_level="REPEATABLE READ")
+            yield connection
+
+    def end_session(self) -> None:
+        self._sessions.remove()
+
+    def close(self) -> None:
+        self.end_session()
+        self.engine.dispose()
+
+
+def rows_changed(db: Session, statement: Insert | Update | Delete) -> int:
+    """Run a conditional change, and return the number of rows that it met."""
+    db.flush()
+    return db.connection().execute(statement).rowcount
+
+
+def insert_if_absent(db: Session, model: type[Model], **values: object) -> bool:
+    """Insert a row unless one with its key exists. Returns whether it was inserted."""
+    table = table_of(model)
+    on_sqlite = db.get_bind().dialect.name == "sqlite"
+    insert = sqlite.insert(table) if on_sqlite else postgresql.insert(table)
+    statement = insert.values(values).on_conflict_do_nothing().returning(*table.primary_key)
+    return db.execute(statement).first() is not None
+
+
+def update_each(db: Session, model: type[Model], column: str, values: Mapping[str, object]) -> None:
+    """Set a column for many rows by id, at a fraction of the ORM's cost."""
+    table = table_of(model)
+    by_id = update(table).where(table.c.id == bindparam("key"))
+    if values:
+        rows = [{"key": key, "new": new} for key, new in values.items()]
+        db.execute(by_id.values({column: bindparam("new")}), rows)
+
+
 def now() -> datetime:
     return datetime.now(UTC)
 
@@ -121,8 +204,10 @@ def _migrate(connection: Connection) -> None:
     folder = next(path for path in _MIGRATION_FOLDERS if (path / "env.py").exists())
     config.set_main_option("script_location", str(folder).replace("%", "%%"))
     # One process at a time, and all of it or nothing.
-    sqlite = connection.dialect.name == "sqlite"
-    connection.exec_driver_sql("BEGIN IMMEDIATE" if sqlite else "SELECT pg_advisory_xact_lock(1)")
+    on_sqlite = connection.dialect.name == "sqlite"
+    connection.exec_driver_sql(
+        "BEGIN IMMEDIATE" if on_sqlite else "SELECT pg_advisory_xact_lock(1)"
+    )
     try:
         command.upgrade(config, "head")
     except CommandError as error:

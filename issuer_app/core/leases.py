@@ -2,48 +2,41 @@
 
 from datetime import datetime, timedelta
 
-from sqlalchemy import delete, insert, select, update
-from sqlalchemy.exc import IntegrityError
+from sqlalchemy import delete, select, update
+from sqlalchemy.orm import Session
 
-from issuer_app.core.database import now
+from issuer_app.core.database import insert_if_absent, now, rows_changed
 from issuer_app.core.models import Lease
 from issuer_app.installation.site import Site
 
 HEARTBEAT = "heartbeat"
 
 
-def ends(site: Site) -> dict[str, datetime]:
-    return {row.job: row.until for row in site.db.execute(select(Lease.job, Lease.until))}
+def ends(db: Session) -> dict[str, datetime]:
+    return {row.job: row.until for row in db.execute(select(Lease.job, Lease.until))}
 
 
-def take(site: Site, job: str, seconds: float) -> bool:
+def take(db: Session, job: str, seconds: float) -> bool:
+    """Lease the job for so long. Returns False if someone else holds it."""
     until = now() + timedelta(seconds=seconds)
     lapsed = update(Lease).where(Lease.job == job, Lease.until <= now())
-    try:
-        if not site.changed(lapsed.values(until=until)):
-            site.changed(insert(Lease).values(job=job, until=until))
-        site.db.commit()
-    except IntegrityError:
-        site.db.rollback()
-        return False
-    return True
+    renewed = rows_changed(db, lapsed.values(until=until))
+    return bool(renewed) or insert_if_absent(db, Lease, job=job, until=until)
 
 
-def postpone(site: Site, job: str, seconds: float, delay: str | None = None) -> None:
+def postpone(db: Session, job: str, seconds: float, delay: str | None = None) -> None:
     until = now() + timedelta(seconds=seconds)
-    site.changed(update(Lease).filter_by(job=job).values(until=until, delay=delay))
-    site.db.commit()
+    rows_changed(db, update(Lease).filter_by(job=job).values(until=until, delay=delay))
 
 
-def release(site: Site, job: str) -> None:
-    site.changed(delete(Lease).filter_by(job=job))
-    site.db.commit()
+def release(db: Session, job: str) -> None:
+    rows_changed(db, delete(Lease).filter_by(job=job))
 
 
-def delay_of(site: Site, subject: str) -> str | None:
+def delay_of(db: Session, subject: str) -> str | None:
     """What holds up the work on a cohort or a batch of revocations."""
     delays = select(Lease.delay).where(Lease.job.contains(subject), Lease.delay.is_not(None))
-    return site.db.scalar(delays.limit(1))
+    return db.scalar(delays.limit(1))
 
 
 def delays(site: Site) -> list[str]:
@@ -52,6 +45,6 @@ def delays(site: Site) -> list[str]:
     return sorted(filter(None, site.db.scalars(recent)))
 
 
-def worker_is_running(site: Site) -> bool:
-    beat = site.db.scalar(select(Lease.until).filter_by(job=HEARTBEAT))
+def worker_is_running(db: Session) -> bool:
+    beat = db.scalar(select(Lease.until).filter_by(job=HEARTBEAT))
     return beat is not None and beat > now() - timedelta(seconds=30)

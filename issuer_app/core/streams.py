@@ -1,4 +1,4 @@
-"""Doing things piece by piece: large files, long queries and waits."""
+"""Doing things piece by piece: large files and long queries."""
 
 import errno
 import os
@@ -17,13 +17,6 @@ Member = tuple[str, bytes | Iterable[bytes]]
 def batches(items: Sequence[T], size: int = 500) -> Iterator[Sequence[T]]:
     """The default size keeps a query within any database's limit on parameters."""
     return (items[start : start + size] for start in range(0, len(items), size))
-
-
-def pauses() -> Iterator[float]:
-    """Seconds between polls: short for a chain that mines at once, then sparing."""
-    yield from (0.02 * 2**step for step in range(7))
-    while True:
-        yield 2
 
 
 def read_at_most(path: Path, limit: int) -> bytes:

@@ -15,8 +15,8 @@ from typing import TYPE_CHECKING
 
 from issuer_app.awards import revoking
 from issuer_app.chain import keys, transactions
-from issuer_app.cli.terminal import say
 from issuer_app.demo import story
+from issuer_app.demo.story import Say
 from issuer_app.exports import envelope, exporting, importing
 from issuer_app.installation import registry as chain
 from issuer_app.installation.site import Site
@@ -32,26 +32,26 @@ _PROFILE = schools.Profile("Sample College", "https://college.example")
 _EXPORT = "college.export"
 
 
-def play(nodes: Sequence[str]) -> None:
+def play(say: Say, nodes: Sequence[str]) -> None:
     owner, passphrase = keys.new_key(), token_urlsafe()
     say("", f"Last act. Another facilitator hosts {_PROFILE.name}, which issues and exports.")
     with tempfile.TemporaryDirectory() as name:
         stage = Path(name)
         old = _host_and_export(stage, nodes, owner.address, passphrase)
-        _fetch_verifier_and_stop_portal(stage)
+        _fetch_verifier_and_stop_portal(say, stage)
         shutil.rmtree(stage / "facilitator")
         say("That facilitator's portal is killed, and its database and keys are deleted.")
 
         verifier = [str(stage / "diploma-verify.pyz"), "--trust", str(stage / "trust.json")]
-        story.employer_checks(verifier, old, Verdict.VALID, "an old diploma, as before")
-        new = _carry_on(stage, owner, passphrase, old)
-        story.employer_checks(verifier, old, Verdict.REVOKED, "the old diploma again")
-        story.employer_checks(verifier, new, Verdict.VALID, "the new diploma")
+        story.employer_checks(say, verifier, old, Verdict.VALID, "an old diploma, as before")
+        new = _carry_on(say, stage, owner, passphrase, old)
+        story.employer_checks(say, verifier, old, Verdict.REVOKED, "the old diploma again")
+        story.employer_checks(say, verifier, new, Verdict.VALID, "the new diploma")
 
 
 def _host_and_export(stage: Path, nodes: Sequence[str], owner: str, passphrase: str) -> Path:
     with Site(stage / "facilitator", create=True) as site:
-        chain.use_nodes(site, nodes, public_rpc=nodes)
+        chain.use_nodes(site.settings, nodes, public_rpc=nodes)
         chain.deploy(site, development=True)
         school = story.admit(site, "college", _PROFILE, owner)
         (old,) = story.issue(site, school, story.graduates()[:1], stage)
@@ -60,7 +60,7 @@ def _host_and_export(stage: Path, nodes: Sequence[str], owner: str, passphrase: 
     return old
 
 
-def _fetch_verifier_and_stop_portal(stage: Path) -> None:
+def _fetch_verifier_and_stop_portal(say: Say, stage: Path) -> None:
     port = story.free_port(0)
     serve = ["--data", str(stage / "facilitator"), "serve", "--workers=0", "--port", str(port)]
     direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
@@ -77,14 +77,16 @@ def _fetch_verifier_and_stop_portal(stage: Path) -> None:
     say("An employer downloads the verifier and the trust file from its portal.")
 
 
-def _carry_on(stage: Path, owner: "LocalAccount", passphrase: str, old: Path) -> Path:
+def _carry_on(say: Say, stage: Path, owner: "LocalAccount", passphrase: str, old: Path) -> Path:
     with Site(stage / "college", create=True) as site:
         with envelope.opened(envelope.EXPORT, stage / _EXPORT, passphrase) as contents:
             school = importing.import_school(site, contents, passphrase, (), None).school
         site.settings.development = True
-        signer = signers.make(site, school)
-        transactions.transact(site, owner, site.chain.registry.set_signer(school.address, signer))
-        digest = revoking.digest_of_file(site, school, old.read_bytes())
+        signer = signers.make(site.db, site.vault, school)
+        transactions.transact(
+            site.database, site.chain, owner, site.chain.registry.set_signer(school.address, signer)
+        )
+        digest = revoking.digest_of_file(site.chain, school, old.read_bytes())
         foreground.revoke(site, school, [digest], "Demonstration", story.BY)
         (new,) = story.issue(site, school, story.graduates()[1:2], stage)
     say(

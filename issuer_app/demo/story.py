@@ -5,13 +5,12 @@ import socket
 import subprocess
 import sys
 import tempfile
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from importlib.resources import files as package_files
 from pathlib import Path
 
 from issuer_app.awards import files, handing_out, queries, revoking
 from issuer_app.chain import keys, transactions
-from issuer_app.cli.terminal import say
 from issuer_app.core.errors import Refusal
 from issuer_app.installation import registry as chain
 from issuer_app.installation.site import Site
@@ -24,16 +23,19 @@ from issuer_app.schools.models import School
 from verifier import Verdict
 from verifier.wording import count
 
+Say = Callable[..., None]
+"""Prints lines for whoever watches the demo."""
+
 SLUG = "demo"
 BY = "the demo"
 PROFILE = schools.Profile("Example University", "https://example.edu", "registry@example.edu")
 
 
-def set_up(site: Site, rpc: str | None) -> School:
+def set_up(say: Say, site: Site, rpc: str | None) -> School:
     if site.settings.registry is None:
         site.settings.demo = True
         nodes = [rpc] if rpc else []
-        chain.use_nodes(site, nodes, public_rpc=nodes)
+        chain.use_nodes(site.settings, nodes, public_rpc=nodes)
         if not rpc:
             site.settings.chain_port = free_port(site.settings.chain_port)
         say(f"Deployed registry {chain.deploy(site, development=True)}.")
@@ -42,18 +44,22 @@ def set_up(site: Site, rpc: str | None) -> School:
     else:
         say(f"Using registry {site.chain.registry.address}.")
 
-    school = schools.find_school(site, SLUG)
+    school = schools.find_school(site.db, SLUG)
     if school is None or site.chain.registry.issuer(school.address) is None:
-        return admit(site, SLUG, PROFILE, school.address if school else _new_owner())
+        return admit(site, SLUG, PROFILE, school.address if school else _new_owner(say))
     return school
 
 
 def admit(site: Site, slug: str, profile: schools.Profile, owner: str) -> School:
     transactions.transact(
-        site, chain.kept_registrar(site), schools.admission(site, slug, profile, owner)
+        site.database,
+        site.chain,
+        chain.kept_registrar(site),
+        schools.admission(site, slug, profile, owner),
     )
-    school = schools.get_school(site, slug)
-    agreement.accept(site, school, BY)
+    school = schools.get_school(site.db, slug)
+    with site.transaction():
+        agreement.accept(site.db, school, BY)
     return school
 
 
@@ -65,20 +71,20 @@ def issue(site: Site, school: School, rows: Sequence[Row], out: Path) -> list[Pa
     started = foreground.start(site, school, Order(rows, BY))
     foreground.finish(site, started)
     out.mkdir(parents=True, exist_ok=True)
-    diplomas = queries.in_order(site, school, started.diploma_ids)
+    diplomas = queries.in_order(site.db, school, started.diploma_ids)
     return [
         files.write_file(out / name, data)
         for name, data in handing_out.many(site, school.id, diplomas, BY)
     ]
 
 
-def issue_and_check(site: Site, school: School, out: Path) -> None:
+def issue_and_check(say: Say, site: Site, school: School, out: Path) -> None:
     rows = graduates()
     new = len(planning.plan(site, school, Order(rows, BY)).new)
     good, *_, withdrawn = issue(site, school, rows, out)
     say(f"{count(len(rows), 'diploma')} of made-up graduates, {new} newly issued.")
 
-    digest = revoking.digest_of_file(site, school, withdrawn.read_bytes())
+    digest = revoking.digest_of_file(site.chain, school, withdrawn.read_bytes())
     foreground.revoke(site, school, [digest], "Demonstration", BY)
     say(f"Revoked the diploma of {rows[-1].name}.")
 
@@ -86,12 +92,16 @@ def issue_and_check(site: Site, school: School, out: Path) -> None:
     with tempfile.TemporaryDirectory() as folder:
         tampered = Path(folder, "tampered.pdf")
         tampered.write_bytes(good.read_bytes().replace(b'"Master of', b'"Doctor of'))
-        employer_checks(source, good, Verdict.VALID, "a good diploma")
-        employer_checks(source, tampered, Verdict.NOT_REGISTERED, "a copy changed to a doctorate")
-        employer_checks(source, withdrawn, Verdict.REVOKED, "the revoked diploma")
+        employer_checks(say, source, good, Verdict.VALID, "a good diploma")
+        employer_checks(
+            say, source, tampered, Verdict.NOT_REGISTERED, "a copy changed to a doctorate"
+        )
+        employer_checks(say, source, withdrawn, Verdict.REVOKED, "the revoked diploma")
 
 
-def employer_checks(verifier: Sequence[str], pdf: Path, expected: Verdict, what: str) -> None:
+def employer_checks(
+    say: Say, verifier: Sequence[str], pdf: Path, expected: Verdict, what: str
+) -> None:
     """Run the verifier as its own process, and stop the demo unless it says what it should."""
     command = [sys.executable, *verifier, pdf.name]
     say("", f"An employer checks {what}:")
@@ -113,7 +123,7 @@ def free_port(preferred: int) -> int:
         return int(probe.getsockname()[1])
 
 
-def _new_owner() -> str:
+def _new_owner(say: Say) -> str:
     owner = keys.new_key()
     say(
         f"Admitting {PROFILE.name} as school `{SLUG}`. Its owner key, shown once and not kept:",

@@ -3,6 +3,7 @@
 from datetime import date
 
 from sqlalchemy import delete, select
+from sqlalchemy.orm import Session
 
 from issuer_app.designs.bundles import BadDesign, Bundle
 from issuer_app.designs.models import StoredDesign
@@ -12,16 +13,16 @@ from issuer_app.rosters.rows import Row
 from issuer_app.schools.models import School
 
 
-def current_id(site: Site, school: School, *, or_draft: bool = False) -> str | None:
+def current_id(db: Session, school: School, *, or_draft: bool = False) -> str | None:
     """None stands for the default design."""
     query = select(StoredDesign.id).filter_by(school_id=school.id)
     if not or_draft:
         query = query.filter_by(draft=False)
-    return site.db.scalar(query.order_by(StoredDesign.created_at.desc()).limit(1))
+    return db.scalar(query.order_by(StoredDesign.created_at.desc()).limit(1))
 
 
-def bundle(site: Site, design_id: str | None) -> Bundle:
-    return Bundle.unpack(site.db.get_one(StoredDesign, design_id).bundle) if design_id else Bundle()
+def bundle(db: Session, design_id: str | None) -> Bundle:
+    return Bundle.unpack(db.get_one(StoredDesign, design_id).bundle) if design_id else Bundle()
 
 
 def maker_setup(site: Site, school: School, design_id: str | None) -> MakerSetup:
@@ -34,16 +35,15 @@ def pdf_maker(site: Site, school: School, design_id: str | None) -> PdfMaker:
     return PdfMaker.kept(maker_setup(site, school, design_id))
 
 
-def save(site: Site, school: School, design: Bundle, *, draft: bool = False) -> None:
+def save(db: Session, school: School, design: Bundle, *, draft: bool = False) -> None:
     """Use `design` for the school's future diplomas, or keep it as the draft."""
     specimen(design, school.name)  # Refuses a design that leaves no room for the text.
-    discard_draft(site, school)
-    site.db.add(StoredDesign(school_id=school.id, bundle=design.pack(), draft=draft))
-    site.db.commit()
+    discard_draft(db, school)
+    db.add(StoredDesign(school_id=school.id, bundle=design.pack(), draft=draft))
 
 
-def discard_draft(site: Site, school: School) -> None:
-    site.db.execute(delete(StoredDesign).filter_by(school_id=school.id, draft=True))
+def discard_draft(db: Session, school: School) -> None:
+    db.execute(delete(StoredDesign).filter_by(school_id=school.id, draft=True))
 
 
 def specimen(design: Bundle, school_name: str, award: Award | None = None) -> bytes:

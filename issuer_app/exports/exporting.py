@@ -10,6 +10,7 @@ from string import Template
 from typing import IO
 
 from sqlalchemy import select
+from sqlalchemy.orm import Session
 
 from issuer_app.audit import log
 from issuer_app.awards import files, listing, queries
@@ -18,7 +19,7 @@ from issuer_app.chain import keys, snapshots
 from issuer_app.chain.verifier_files import verifier_files
 from issuer_app.core.database import now, open_database, sqlite_url
 from issuer_app.core.streams import Member, chunks_of, zip_stream
-from issuer_app.core.vault import Damaged
+from issuer_app.core.vault import Damaged, Vault
 from issuer_app.designs import services as designs
 from issuer_app.exports import envelope, records
 from issuer_app.installation.site import Site
@@ -34,7 +35,8 @@ class Exported:
 
 
 def export(site: Site, school: School, passphrase: str, target: IO[bytes], by: str) -> Exported:
-    log.access(site, school.id, by, "to export everything")
+    with site.transaction():
+        log.access(site.db, school.id, by, "to export everything")
     outcome = Exported()
     contents = zip_stream(_members(site, school, passphrase, outcome))
     envelope.write(envelope.EXPORT, contents, passphrase, target)
@@ -57,17 +59,19 @@ def _members(site: Site, school: School, passphrase: str, outcome: Exported) -> 
     yield "manifest.json", json.dumps(manifest, indent=2).encode()
     # Before the files, so that every diploma in the records has its file.
     yield "records.sqlite3", _records(site, school)
-    yield "diplomas.csv", listing.csv_lines(queries.stream(site, queries.newest_first(school)))
-    for name, content in designs.bundle(site, designs.current_id(site, school)).files().items():
+    yield "diplomas.csv", listing.csv_lines(queries.stream(site.db, queries.newest_first(school)))
+    for name, content in (
+        designs.bundle(site.db, designs.current_id(site.db, school)).files().items()
+    ):
         yield f"design/{name}", content
-    for key in signers.all_keys(site, school):
+    for key in signers.all_keys(site.db, site.vault, school):
         yield f"keys/{key.address}.json", keys.keystore(key, passphrase).encode()
-    yield from verifier_files(site).items()
+    yield from verifier_files(site.chain).items()
     try:
-        yield "registry.snapshot", snapshots.current(site).data
+        yield "registry.snapshot", snapshots.current(site.chain, site.folder).data
     except Unavailable as error:
         outcome.warnings.append(f"The export has no snapshot. {error}")
-    yield from _diplomas(site, school, outcome)
+    yield from _diplomas(site.db, site.vault, school, outcome)
     if outcome.warnings:
         yield "WARNINGS.txt", "\n".join(outcome.warnings).encode()
 
@@ -76,21 +80,21 @@ def _records(site: Site, school: School) -> Iterator[bytes]:
     with tempfile.TemporaryDirectory(dir=site.scratch_folder) as folder:
         path = Path(folder, "records.sqlite3")
         copy = open_database(sqlite_url(path))
-        with site.consistent_view() as source, copy.begin() as target:
+        with site.database.consistent_view() as source, copy.begin() as target:
             records.copy_school(source, target, school.id)
         copy.dispose()
         yield from chunks_of(path)
 
 
-def _diplomas(site: Site, school: School, outcome: Exported) -> Iterator[Member]:
+def _diplomas(db: Session, vault: Vault, school: School, outcome: Exported) -> Iterator[Member]:
     rendered = (
         select(Diploma.id)
         .filter_by(school_id=school.id, erased=False)
         .where(Diploma.digest.is_not(None))
     )
-    for diploma in queries.in_order(site, school, site.db.scalars(rendered).all()):
+    for diploma in queries.in_order(db, school, db.scalars(rendered).all()):
         try:
-            data = files.stored_file(site, diploma)
+            data = files.stored_file(db, vault, diploma)
         except Damaged as error:
             outcome.warnings.append(f"Left out: {error}")
             continue

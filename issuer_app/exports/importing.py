@@ -11,6 +11,7 @@ from pathlib import Path
 
 from sqlalchemy import insert, select
 from sqlalchemy.exc import IntegrityError
+from sqlalchemy.orm import Session
 
 from diploma_format import MAX_FILE_BYTES, split_proof
 from issuer_app.awards import files
@@ -18,6 +19,7 @@ from issuer_app.awards.models import Diploma, StoredFile
 from issuer_app.chain import keys
 from issuer_app.core.database import open_database, sqlite_url
 from issuer_app.core.errors import Refusal
+from issuer_app.core.vault import Vault
 from issuer_app.exports import records
 from issuer_app.installation import registry as chain
 from issuer_app.installation.site import Site
@@ -40,20 +42,27 @@ def import_school(
     manifest = json.loads(_read(contents, "manifest.json"))
     _use_registry(site, manifest["chain_id"], manifest["registry"], rpc, manifest["public_rpc"])
     slug = slug or manifest["slug"]
-    if schools.check_slug(site, slug, manifest["address"]):
+    if schools.check_slug(site.db, slug, manifest["address"]):
         raise Refusal(f"School {slug!r} is already here, and an import never overwrites.")
+    issuer = schools.find_issuer(site.db, site.chain, manifest["address"])
     try:
-        school = _copy_records(site, contents, slug)
-        for name in contents.namelist():
-            if name.startswith("keys/"):
-                signers.keep(site, school, keys.decrypt(_read(contents, name).decode(), passphrase))
-        imported = _copy_files(site, contents, school)
-        schools.refresh(site, school)  # Commits, if the registry knows the school.
+        with site.transaction():
+            school = _copy_records(site, contents, slug)
+            school.name, school.signer = issuer.name, issuer.signer
+            for name in contents.namelist():
+                if name.startswith("keys/"):
+                    signers.keep(
+                        site.db,
+                        site.vault,
+                        school,
+                        keys.decrypt(_read(contents, name).decode(), passphrase),
+                    )
+            imported = _copy_files(site.db, site.vault, contents, school)
+            cancelling.cancel_unsealed(
+                site.db, school, "an import, as the old host may have issued it"
+            )
     except IntegrityError:
         raise Refusal("The export's records clash with ones that are already here.") from None
-    finally:
-        site.db.rollback()
-    cancelling.cancel_unsealed(site, school, "an import, as the old host may have issued it")
     return imported
 
 
@@ -63,7 +72,7 @@ def _use_registry(
     if site.settings.registry is None:
         if not rpc and not public_rpc:
             raise Refusal(f"Give a node of chain {chain_id} with --rpc.")
-        chain.use_nodes(site, rpc or public_rpc, public_rpc)
+        chain.use_nodes(site.settings, rpc or public_rpc, public_rpc)
         chain.join(site, registry, chain_id)
     elif site.chain.identity != (chain_id, registry):
         raise Refusal(
@@ -87,9 +96,9 @@ def _copy_records(site: Site, contents: zipfile.ZipFile, slug: str) -> School:
     return site.db.get_one(School, new_id)
 
 
-def _copy_files(site: Site, contents: zipfile.ZipFile, school: School) -> Imported:
+def _copy_files(db: Session, vault: Vault, contents: zipfile.ZipFile, school: School) -> Imported:
     """Files are matched by digest, so only the very bytes that were issued get in."""
-    rows = site.db.execute(
+    rows = db.execute(
         select(Diploma.digest, Diploma.id).filter_by(school_id=school.id, erased=False)
     ).all()
     wanted = {digest: diploma_id for digest, diploma_id in rows if digest}
@@ -97,8 +106,8 @@ def _copy_files(site: Site, contents: zipfile.ZipFile, school: School) -> Import
         if name.startswith(("diplomas/", "unconfirmed/")):
             content, _ = split_proof(_read(contents, name))
             if diploma_id := wanted.pop(sha256(content).digest(), None):
-                sealed = files.encrypt(site.vault, diploma_id, content)
-                site.db.execute(insert(StoredFile), {"diploma_id": diploma_id, "sealed": sealed})
+                sealed = files.encrypt(vault, diploma_id, content)
+                db.execute(insert(StoredFile), {"diploma_id": diploma_id, "sealed": sealed})
     return Imported(school, len(rows), sorted(wanted.values()))
 
 

@@ -5,6 +5,7 @@ import unicodedata
 from itertools import count
 
 from sqlalchemy import select
+from sqlalchemy.orm import Session
 
 from issuer_app.accounts import services as accounts
 from issuer_app.accounts.models import Role
@@ -21,18 +22,17 @@ from issuer_app.schools.models import Application, School
 WAIT_SECONDS = 45
 
 
-def apply(site: Site, profile: services.Profile, email: str, owner: str) -> None:
+def apply(db: Session, profile: services.Profile, email: str, owner: str) -> None:
     application = Application(
         **vars(profile), email=addresses.checked_address(email), owner=keys.checked_address(owner)
     )
-    site.db.add(application)
-    site.db.commit()
+    db.add(application)
 
 
 def admit(site: Site, application: Application) -> School:
     """Admit the school and invite its applicant. Safe to repeat after a slow confirmation."""
     school = site.db.scalar(select(School).filter_by(address=application.owner))
-    slug = school.slug if school else _free_slug(site, application.name)
+    slug = school.slug if school else _free_slug(site.db, application.name)
     # Otherwise anyone could apply with a hosted school's address, and be invited into it.
     if school and not application.under_way:
         raise Refusal(f"That owner address belongs to {school.name} already.")
@@ -41,24 +41,23 @@ def admit(site: Site, application: Application) -> School:
         application.under_way = True
         profile = services.Profile(application.name, application.website, application.contact)
         call = services.admission(site, slug, profile, application.owner)
-        transactions.transact(site, registrar, call, WAIT_SECONDS)
-    school = services.get_school(site, slug)
+        transactions.transact(site.database, site.chain, registrar, call, WAIT_SECONDS)
+    school = services.get_school(site.db, slug)
     applicant = application.email
     site.db.delete(application)
-    accounts.invite(site, school, applicant, Role.APPROVER)
+    accounts.invite(site.db, school, applicant, Role.APPROVER)
     return school
 
 
-def decline(site: Site, application: Application) -> None:
+def decline(db: Session, application: Application) -> None:
     if application.under_way:
         raise Refusal("Its admission has been sent. Finish admitting it, and then suspend it.")
-    mail.post(site, Kind.DECLINED, application.email)
-    site.db.delete(application)
-    site.db.commit()
+    mail.post(db, Kind.DECLINED, application.email)
+    db.delete(application)
 
 
-def _free_slug(site: Site, name: str) -> str:
+def _free_slug(db: Session, name: str) -> str:
     plain = unicodedata.normalize("NFKD", name.lower()).encode("ascii", "ignore").decode()
     stem = "-".join(re.findall("[a-z0-9]+", plain))[:34].strip("-") or "school"
     slugs = (stem if number == 1 else f"{stem}-{number}" for number in count(1))
-    return next(slug for slug in slugs if services.find_school(site, slug) is None)
+    return next(slug for slug in slugs if services.find_school(db, slug) is None)

@@ -6,6 +6,7 @@ from datetime import datetime
 from enum import StrEnum
 
 from sqlalchemy import select
+from sqlalchemy.orm import Session
 
 from issuer_app.awards import revoking
 from issuer_app.awards.models import Cohort, Diploma, Revocation, State
@@ -47,7 +48,7 @@ class _Known:
 def investigate(site: Site, school: School) -> list[Finding]:
     """Every difference between the chain and the records, oldest first."""
     entries = _entries(site, school)  # First: records are written before the chain, never after.
-    known = _known(site, school)
+    known = _known(site.db, school)
     decided = set(site.db.scalars(select(Revocation.digest).filter_by(school_id=school.id)))
     findings = (
         finding
@@ -57,15 +58,15 @@ def investigate(site: Site, school: School) -> list[Finding]:
     return sorted(findings, key=lambda finding: finding.time)
 
 
-def accept(site: Site, school: School, findings: Sequence[Finding]) -> None:
+def accept(db: Session, school: School, findings: Sequence[Finding]) -> None:
     """Take changes into the records as the school's own, such as those made after an export."""
     for finding in findings:
         if finding.remedy is Remedy.REVOKE:
             times = dict.fromkeys(["created_at", "sealed_at", "confirmed_at"], finding.time)
-            site.db.add(Cohort(school_id=school.id, root=finding.digest, **times))
+            db.add(Cohort(school_id=school.id, root=finding.digest, **times))
     revoked = [finding.digest for finding in findings if finding.action == "revoked"]
-    revoking.decide(site, school, revoked, ACCEPT_REASON, "another installation")
-    revoking.confirm(site, school, revoked)
+    revoking.decide(db, school, revoked, ACCEPT_REASON, "another installation")
+    revoking.confirm(db, school, revoked)
 
 
 def _compare(digest: bytes, entry: Entry, known: _Known | None, decided: bool) -> Iterator[Finding]:
@@ -83,19 +84,19 @@ def _compare(digest: bytes, entry: Entry, known: _Known | None, decided: bool) -
 
 def _entries(site: Site, school: School) -> dict[bytes, Entry]:
     issuer, entries = bytes.fromhex(school.address[2:]), dict[bytes, Entry]()
-    for event in snapshots.current(site).events():
+    for event in snapshots.current(site.chain, site.folder).events():
         if event.issuer == issuer and event.kind in DIGEST_KINDS:
             for digest in event.digests:
                 entries[digest] = event.applied_to(entries.get(digest, Entry()))
     return entries
 
 
-def _known(site: Site, school: School) -> dict[bytes | None, _Known]:
-    cohorts = site.db.execute(select(Cohort.root, Cohort.id).filter_by(school_id=school.id))
+def _known(db: Session, school: School) -> dict[bytes | None, _Known]:
+    cohorts = db.execute(select(Cohort.root, Cohort.id).filter_by(school_id=school.id))
     known = {root: _Known(f"cohort {cohort_id}", True, True) for root, cohort_id in cohorts}
     columns = Diploma.digest, Diploma.id, Diploma.name, Diploma.state, Cohort.each
     diplomas = select(*columns).join(Cohort).where(Diploma.school_id == school.id)
-    for digest, diploma_id, name, state, each in site.db.execute(diplomas):
+    for digest, diploma_id, name, state, each in db.execute(diplomas):
         standing = state in (State.PENDING, State.ISSUED)
         known[digest] = _Known(f"diploma {diploma_id} of {name}", each or digest in known, standing)
     return known

@@ -11,6 +11,7 @@ from issuer_app.chain import keys, transactions
 from issuer_app.chain.models import Transaction, Version
 from issuer_app.core.database import now
 from issuer_app.core.errors import Refusal
+from issuer_app.core.settings import Settings
 from issuer_app.installation.site import Site
 from registry_contract.urls import check_node_url
 from verifier.facts import DEVELOPMENT_CHAINS
@@ -20,11 +21,11 @@ if TYPE_CHECKING:
     from eth_account.signers.local import LocalAccount
 
 
-def use_nodes(site: Site, rpc: Sequence[str], public_rpc: Sequence[str] = ()) -> None:
+def use_nodes(settings: Settings, rpc: Sequence[str], public_rpc: Sequence[str] = ()) -> None:
     """Point the installation at these nodes, unsaved. With none, at its development chain."""
     try:
-        site.settings.rpc = [check_node_url(url) for url in rpc]
-        site.settings.public_rpc = [check_node_url(url) for url in public_rpc]
+        settings.rpc = [check_node_url(url) for url in rpc]
+        settings.public_rpc = [check_node_url(url) for url in public_rpc]
     except ValueError as error:
         raise Refusal(str(error)) from None
 
@@ -35,16 +36,22 @@ def deploy(
     """Deploy a registry. Without `registrar`, the installation makes and keeps that key."""
     from registry_contract.client import Registry, Stamps
 
-    _refuse_second_registry(site)
+    _refuse_second_registry(site.settings)
     node = site.chain.node
     site.settings.development = development or node.chain_id in DEVELOPMENT_CHAINS
     if registrar is None and not _registrar_file(site).exists():
         keystore = keys.lock(keys.new_key(), site.vault)
         write_atomically(_registrar_file(site), keystore.encode(), 0o600)
     registrar = registrar or kept_registrar(site)
-    stamps = str(transactions.transact(site, registrar, Stamps.deployment()).contract_address)
+    stamps = str(
+        transactions.transact(
+            site.database, site.chain, registrar, Stamps.deployment()
+        ).contract_address
+    )
     address = str(
-        transactions.transact(site, registrar, Registry.deployment(stamps)).contract_address
+        transactions.transact(
+            site.database, site.chain, registrar, Registry.deployment(stamps)
+        ).contract_address
     )
     site.settings.chain_id, site.settings.registry = node.chain_id, address
     site.save_settings()
@@ -53,7 +60,7 @@ def deploy(
 
 def join(site: Site, address: str, chain_id: int | None = None) -> None:
     """Use a registry that someone else deployed."""
-    _refuse_second_registry(site)
+    _refuse_second_registry(site.settings)
     chain_id = chain_id or site.chain.node.chain_id
     site.settings.chain_id, site.settings.registry = chain_id, keys.checked_address(address)
     site.settings.development = chain_id in DEVELOPMENT_CHAINS
@@ -79,16 +86,16 @@ def resend_registrars(site: Site) -> None:
         key = kept_registrar(site)
         own = select(Version.hash).join(Transaction).where(Transaction.sender == key.address)
         if site.db.scalar(own.where(Version.signed_at > now() - timedelta(days=1)).limit(1)):
-            transactions.TransactionQueue(site, key).send()
+            transactions.TransactionQueue(site.database, site.chain, key).send()
 
 
 def _registrar_file(site: Site) -> Path:
     return site.keys_folder / "registrar.json"
 
 
-def _refuse_second_registry(site: Site) -> None:
-    if site.settings.registry:
+def _refuse_second_registry(settings: Settings) -> None:
+    if settings.registry:
         raise Refusal(
-            f"This installation already uses registry {site.settings.registry}. "
+            f"This installation already uses registry {settings.registry}. "
             "Another registry needs another --data folder."
         )

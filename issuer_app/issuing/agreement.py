@@ -2,9 +2,10 @@
 
 from importlib.resources import files
 
+from sqlalchemy.orm import Session
+
 from issuer_app.audit import log
 from issuer_app.core.errors import Refusal
-from issuer_app.installation.site import Site
 from issuer_app.schools.models import School
 
 AGREEMENT_VERSION = 1
@@ -22,11 +23,10 @@ def has_agreed(school: School) -> bool:
     return school.agreed_version == AGREEMENT_VERSION
 
 
-def accept(site: Site, school: School, by: str) -> None:
+def accept(db: Session, school: School, by: str) -> None:
     if not has_agreed(school):
         school.agreed_version = AGREEMENT_VERSION
-        log.write(site, school.id, "agreement", by, f"to accept version {AGREEMENT_VERSION}")
-        site.db.commit()
+        log.write(db, school.id, "agreement", by, f"to accept version {AGREEMENT_VERSION}")
 
 
 def require_agreement(school: School) -> None:

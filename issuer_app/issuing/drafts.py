@@ -7,12 +7,16 @@ from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
 from sqlalchemy import delete, select, update
+from sqlalchemy.orm import Session
 
 from diploma_format.record import new_id
 from issuer_app.accounts import services as accounts
 from issuer_app.accounts.models import Account, Role
 from issuer_app.awards import queries, revoking
+from issuer_app.chain.connection import Chain
+from issuer_app.core.database import rows_changed
 from issuer_app.core.errors import NotFound, Refusal
+from issuer_app.core.vault import Vault
 from issuer_app.installation.site import Site
 from issuer_app.issuing import stage1_store
 from issuer_app.issuing.agreement import require_agreement
@@ -45,7 +49,8 @@ class DraftRequest:
 
 
 def prepare(
-    site: Site,
+    db: Session,
+    vault: Vault,
     by: Account,
     wish: DraftRequest,
     roster: bytes | None = None,
@@ -54,61 +59,64 @@ def prepare(
     if by.school and wish.reason is None:
         require_agreement(by.school)
     draft = Draft(id=new_id(), school_id=by.school_id, prepared_by=by.email)
-    draft.sealed_wish = _encrypted_request(site, draft, wish)
+    draft.sealed_wish = _encrypted_request(vault, draft, wish)
     if roster is not None:
-        draft.sealed_roster = site.vault.encrypt(roster, f"roster {draft.id}")
+        draft.sealed_roster = vault.encrypt(roster, f"roster {draft.id}")
     if pdfs is not None:
-        draft.sealed_pdfs = site.vault.encrypt(pdfs, f"PDFs {draft.id}")
-    site.db.add(draft)
-    site.db.commit()
+        draft.sealed_pdfs = vault.encrypt(pdfs, f"PDFs {draft.id}")
+    db.add(draft)
+    db.flush()
     return draft
 
 
-def of(site: Site, school: School) -> Sequence[Draft]:
+def of(db: Session, school: School) -> Sequence[Draft]:
     query = select(Draft).filter_by(school_id=school.id).order_by(Draft.created_at.desc())
-    return site.db.scalars(query).all()
+    return db.scalars(query).all()
 
 
-def get(site: Site, school: School, draft_id: str) -> Draft:
-    draft = site.db.get(Draft, draft_id)
+def get(db: Session, school: School, draft_id: str) -> Draft:
+    draft = db.get(Draft, draft_id)
     if draft is None or draft.school_id != school.id:
         raise NotFound("There is no such draft. It may have been approved or discarded.")
     return draft
 
 
-def request_of(site: Site, draft: Draft) -> DraftRequest:
-    return DraftRequest(**json.loads(site.vault.decrypt(draft.sealed_wish, f"draft {draft.id}")))
+def request_of(vault: Vault, draft: Draft) -> DraftRequest:
+    return DraftRequest(**json.loads(vault.decrypt(draft.sealed_wish, f"draft {draft.id}")))
 
 
-def change(site: Site, draft: Draft, by: Account, **changes: Any) -> None:
-    sealed = _encrypted_request(site, draft, replace(request_of(site, draft), **changes))
+def change(db: Session, vault: Vault, draft: Draft, by: Account, **changes: Any) -> None:
+    sealed = _encrypted_request(vault, draft, replace(request_of(vault, draft), **changes))
     values = {"sealed_wish": sealed, "prepared_by": by.email, "submitted": False}
-    site.changed(update(Draft).filter_by(id=draft.id).values(version=Draft.version + 1, **values))
-    site.db.commit()
+    rows_changed(
+        db, update(Draft).filter_by(id=draft.id).values(version=Draft.version + 1, **values)
+    )
 
 
-def order_of(site: Site, draft: Draft, by: str = "") -> tuple[Order, Roster | None]:
+def order_of(vault: Vault, draft: Draft, by: str = "") -> tuple[Order, Roster | None]:
     """Raises what the roster reader raises."""
-    wish, pdfs, roster = request_of(site, draft), None, None
+    wish, pdfs, roster = request_of(vault, draft), None, None
     if draft.sealed_pdfs:
-        pdfs = OwnPdfs.zipped(site.vault.decrypt(draft.sealed_pdfs, f"PDFs {draft.id}"))
+        pdfs = OwnPdfs.zipped(vault.decrypt(draft.sealed_pdfs, f"PDFs {draft.id}"))
     if wish.typed:
         rows = [replace(parse_row(1, wish.typed), file=TYPED_PDF if pdfs else None)]
     else:
-        roster = read_roster(roster_of(site, draft), Options(**wish.options), with_files=bool(pdfs))
+        roster = read_roster(
+            roster_of(vault, draft), Options(**wish.options), with_files=bool(pdfs)
+        )
         rows = roster.rows
     return Order(rows, by, pdfs, replaces=wish.replaces, **wish.flags), roster
 
 
-def roster_of(site: Site, draft: Draft) -> bytes:
-    return site.vault.decrypt(draft.sealed_roster or b"", f"roster {draft.id}")
+def roster_of(vault: Vault, draft: Draft) -> bytes:
+    return vault.decrypt(draft.sealed_roster or b"", f"roster {draft.id}")
 
 
-def digests_to_revoke(site: Site, school: School, wish: DraftRequest) -> list[bytes]:
+def digests_to_revoke(db: Session, chain: Chain, school: School, wish: DraftRequest) -> list[bytes]:
     if wish.cohort_id:
-        cohort = queries.get_cohort(site, school, wish.cohort_id)
-        return revoking.digests_of_cohort(site, cohort) + revoking.replacements_in(site, cohort)
-    diplomas = (queries.get_diploma(site, school, one) for one in wish.diploma_ids)
+        cohort = queries.get_cohort(db, school, wish.cohort_id)
+        return revoking.digests_of_cohort(db, chain, cohort) + revoking.replacements_in(db, cohort)
+    diplomas = (queries.get_diploma(db, school, one) for one in wish.diploma_ids)
     return [revoking.digest_of_diploma(diploma) for diploma in diplomas]
 
 
@@ -117,11 +125,10 @@ def may_approve(account: Account, school: School, draft: Draft) -> bool:
     return account.role is Role.APPROVER and not own_work
 
 
-def submit(site: Site, school: School, draft: Draft) -> None:
+def submit(db: Session, school: School, draft: Draft) -> None:
     if not draft.submitted:
         draft.submitted = True
-        accounts.post_to_approvers(site, school, Kind.APPROVAL_WANTED, draft.id, draft.prepared_by)
-    site.db.commit()
+        accounts.post_to_approvers(db, school, Kind.APPROVAL_WANTED, draft.id, draft.prepared_by)
 
 
 def approve(
@@ -132,38 +139,43 @@ def approve(
         raise Refusal("Your school wants a second person to approve this.")
     if version != draft.version:
         raise Refusal("The draft has changed since you looked at it. Check it again.")
-    wish, started, draft_id = request_of(site, draft), None, draft.id
+    wish, started, draft_id = request_of(site.vault, draft), None, draft.id
     if wish.reason is None:
-        order, _ = order_of(site, draft, by.email)
+        order, _ = order_of(site.vault, draft, by.email)
         schools.check_signer(site, school, to_issue=True)
         started = stage1_store.begin(site, school, order)
     else:
         schools.check_signer(site, school)
-        revoking.decide(site, school, digests_to_revoke(site, school, wish), wish.reason, by.email)
-    discard(site, draft_id)
+        revoking.decide(
+            site.db,
+            school,
+            digests_to_revoke(site.db, site.chain, school, wish),
+            wish.reason,
+            by.email,
+        )
+    discard(site.db, draft_id)
     return started
 
 
-def discard(site: Site, draft_id: str) -> None:
-    site.changed(delete(Draft).filter_by(id=draft_id))
-    site.db.commit()
+def discard(db: Session, draft_id: str) -> None:
+    rows_changed(db, delete(Draft).filter_by(id=draft_id))
 
 
 def discard_mentioning(
-    site: Site, school: School, ids: Sequence[str], mention: re.Pattern[str]
+    db: Session, vault: Vault, school: School, ids: Sequence[str], mention: re.Pattern[str]
 ) -> None:
     """For an erasure, in its transaction. A roster that cannot be read might mention anyone."""
-    for draft in of(site, school):
-        wish = request_of(site, draft)
+    for draft in of(db, school):
+        wish = request_of(vault, draft)
         try:
-            rows = order_of(site, draft)[0].rows if wish.reason is None else []
+            rows = order_of(vault, draft)[0].rows if wish.reason is None else []
             mentioned = any(mention.search(" ".join([r.email, *r.fields.values()])) for r in rows)
         except Refusal:
             mentioned = True
         said = " ".join([wish.title, wish.reason or "", *(wish.typed or {}).values()])
         if mentioned or mention.search(said) or {wish.replaces, *wish.diploma_ids} & set(ids):
-            site.db.delete(draft)
+            db.delete(draft)
 
 
-def _encrypted_request(site: Site, draft: Draft, wish: DraftRequest) -> bytes:
-    return site.vault.encrypt(json.dumps(asdict(wish)).encode(), f"draft {draft.id}")
+def _encrypted_request(vault: Vault, draft: Draft, wish: DraftRequest) -> bytes:
+    return vault.encrypt(json.dumps(asdict(wish)).encode(), f"draft {draft.id}")

@@ -6,12 +6,13 @@ from dataclasses import dataclass
 from functools import partial
 
 from sqlalchemy import select
+from sqlalchemy.orm import Session
 
 from issuer_app.awards import queries, revoking
 from issuer_app.awards.models import Cohort, Diploma, State
-from issuer_app.chain import transactions as outbox
+from issuer_app.chain.transactions import landed
 from issuer_app.core.errors import Refusal
-from issuer_app.core.streams import batches, pauses
+from issuer_app.core.streams import batches
 from issuer_app.installation.site import Site
 from issuer_app.issuing import cohorts as issuing
 from issuer_app.issuing import stage1_store, stage2_render
@@ -21,6 +22,7 @@ from issuer_app.rosters.rows import BadRows, Problem
 from issuer_app.schools import services as schools
 from issuer_app.schools import stamping
 from issuer_app.schools.models import School
+from registry_contract.delivery import pauses
 from registry_contract.errors import ChainError, Reverted
 
 DEFAULT_TIMEOUT = 900
@@ -66,7 +68,8 @@ def revoke(
     watch: Watch = _QUIETLY,
 ) -> list[str]:
     schools.working_signer(site, school)
-    revoking.decide(site, school, digests, reason, by)
+    with site.transaction():
+        revoking.decide(site.db, school, digests, reason, by)
     return finish_revoking(site, school, watch)
 
 
@@ -82,36 +85,36 @@ def finish_all(site: Site, school: School, watch: Watch = _QUIETLY) -> list[str]
 def finish_revoking(site: Site, school: School, watch: Watch = _QUIETLY) -> list[str]:
     batch_ids = site.db.scalars(revoking.waiting().filter_by(school_id=school.id)).all()
     for batch_id in batch_ids:
-        _wait(site, partial(revoking.advance, site, batch_id), watch, "The revocation is")
-    return outbox.landed(site, batch_ids)
+        _wait(site.db, partial(revoking.advance, site, batch_id), watch, "The revocation is")
+    return landed(site.db, site.chain, batch_ids)
 
 
 def finish_stamping(site: Site, school: School, watch: Watch = _QUIETLY) -> None:
     for batch_id in site.db.scalars(stamping.waiting().filter_by(school_id=school.id)).all():
-        _wait(site, partial(stamping.advance, site, batch_id), watch, "Its timestamp is")
+        _wait(site.db, partial(stamping.advance, site, batch_id), watch, "Its timestamp is")
 
 
 def _finish_cohorts(site: Site, cohort_ids: Sequence[str], watch: Watch) -> list[str]:
     for cohort_id in cohort_ids:
         _render(site, cohort_id, watch)
-        _wait(site, partial(issuing.advance, site, cohort_id), watch, "The diplomas are")
+        _wait(site.db, partial(issuing.advance, site, cohort_id), watch, "The diplomas are")
         if problems := site.db.get_one(Cohort, cohort_id).problems:
             if problems[0][0] == 0:
                 raise Refusal(problems[0][1])
             raise BadRows([Problem(line, None, cause) for line, cause in problems])
-    return outbox.landed(site, cohort_ids)
+    return landed(site.db, site.chain, cohort_ids)
 
 
 def _render(site: Site, cohort_id: str, watch: Watch) -> None:
-    done, total = 0, stage2_render.count_left(site, cohort_id)
-    while chunks := stage2_render.chunks_left(site, cohort_id):
+    done, total = 0, stage2_render.count_left(site.db, cohort_id)
+    while chunks := stage2_render.chunks_left(site.db, cohort_id):
         # From the end, as any workers start from the front.
         for number in stage2_render.render(site, cohort_id, chunks[::-1]):
             done = min(done + number, total)
             watch.rendered(done, total)
 
 
-def _wait(site: Site, advance: Callable[[], bool], watch: Watch, subject: str) -> None:
+def _wait(db: Session, advance: Callable[[], bool], watch: Watch, subject: str) -> None:
     deadline, cause = None, ""
     for pause in pauses():
         try:
@@ -123,7 +126,7 @@ def _wait(site: Site, advance: Callable[[], bool], watch: Watch, subject: str) -
         except ChainError as error:
             if str(error) != cause:
                 watch.delayed(cause := str(error))
-        site.db.rollback()
+        db.rollback()
         deadline = deadline or time.monotonic() + watch.timeout
         if time.monotonic() >= deadline:
             raise Unconfirmed(f"{cause} {subject} saved, and waiting for confirmation.".strip())

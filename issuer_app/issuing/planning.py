@@ -7,6 +7,7 @@ from datetime import date
 from hashlib import sha256
 
 from sqlalchemy import select
+from sqlalchemy.orm import Session
 
 from diploma_format.record import new_id
 from issuer_app.awards.models import Cohort, Diploma, State
@@ -53,7 +54,7 @@ class Plan:
 
 def plan(site: Site, school: School, order: Order) -> Plan:
     """Needs no node and changes nothing. Raises `BadRows` with all that must be mended first."""
-    result = Plan(designs.current_id(site, school))
+    result = Plan(designs.current_id(site.db, school))
     hashes = order.pdfs.checked_hashes(order.rows) if order.pdfs else {}
     distinct: dict[bytes, Row] = {}
     for row in order.rows:
@@ -61,11 +62,13 @@ def plan(site: Site, school: School, order: Order) -> Plan:
         if first is not row:
             result.notes.append(f"Line {row.line} repeats line {first.line}, and counts once.")
 
-    known = _known(site, school, list(distinct))
+    known = _known(site.db, school, list(distinct))
     for key, row in distinct.items():
         diploma_id, state = known.get(key, (None, None))
         revoked = (
-            diploma_id if state is State.REVOKED and _may_return(site, order, diploma_id) else None
+            diploma_id
+            if state is State.REVOKED and _may_return(site.db, order, diploma_id)
+            else None
         )
         if diploma_id is None or revoked:
             diploma_id = new_id()
@@ -75,9 +78,9 @@ def plan(site: Site, school: School, order: Order) -> Plan:
         result.diploma_ids.append(diploma_id)
 
     if order.replaces:
-        _check_correction(site, order.replaces, result, order.pdfs is not None)
-    problems = [] if order.allow_similar or order.replaces else _similar(site, school, result)
-    problems += [] if order.replaces else _given_up_addresses(site, school, result)
+        _check_correction(site.db, order.replaces, result, order.pdfs is not None)
+    problems = [] if order.allow_similar or order.replaces else _similar(site.db, school, result)
+    problems += [] if order.replaces else _given_up_addresses(site.db, school, result)
     if result.new and not order.pdfs:
         maker = designs.pdf_maker(site, school, result.design_id)
         problems += [problem for row in result.new.values() for problem in maker.problems(row)]
@@ -86,17 +89,17 @@ def plan(site: Site, school: School, order: Order) -> Plan:
     return result
 
 
-def _may_return(site: Site, order: Order, revoked_id: str | None) -> bool:
+def _may_return(db: Session, order: Order, revoked_id: str | None) -> bool:
     """A reissue does not bring back a mistake that was corrected. Another correction may."""
     corrected = select(Diploma.id).filter_by(replaces=revoked_id)
-    return bool(order.replaces) or (order.reissue and site.db.scalar(corrected) is None)
+    return bool(order.replaces) or (order.reissue and db.scalar(corrected) is None)
 
 
-def _given_up_addresses(site: Site, school: School, planned: Plan) -> list[Problem]:
+def _given_up_addresses(db: Session, school: School, planned: Plan) -> list[Problem]:
     """Such an address leads to its former holder, and may be someone else's by now."""
     closed = select(Student.email).filter_by(school_id=school.id, private_only=True)
     addresses, cause = (
-        set(site.db.scalars(closed)),
+        set(db.scalars(closed)),
         "A graduate has given this address up. Use another.",
     )
     return [
@@ -109,38 +112,38 @@ def _fingerprint(row: Row, file_hash: bytes) -> bytes:
     return sha256(json.dumps([*values, sorted(row.fields.items())]).encode() + file_hash).digest()
 
 
-def _known(site: Site, school: School, keys: list[bytes]) -> dict[bytes | None, tuple[str, State]]:
+def _known(db: Session, school: School, keys: list[bytes]) -> dict[bytes | None, tuple[str, State]]:
     query = select(Diploma.fingerprint, Diploma.id, Diploma.state).filter_by(school_id=school.id)
     return {
         key: (diploma_id, state)
         for batch in batches(keys)
-        for key, diploma_id, state in site.db.execute(query.where(Diploma.fingerprint.in_(batch)))
+        for key, diploma_id, state in db.execute(query.where(Diploma.fingerprint.in_(batch)))
     }
 
 
-def _check_correction(site: Site, old_id: str, planned: Plan, attesting: bool) -> None:
-    replacement = site.db.scalar(select(Diploma.id).filter_by(replaces=old_id))
+def _check_correction(db: Session, old_id: str, planned: Plan, attesting: bool) -> None:
+    replacement = db.scalar(select(Diploma.id).filter_by(replaces=old_id))
     if replacement and planned.diploma_ids == [replacement]:
         return  # The same correction again.
     if replacement:
         raise Refusal(f"Diploma {old_id} has been corrected already, by {replacement}.")
-    old = site.db.get_one(Diploma, old_id)
+    old = db.get_one(Diploma, old_id)
     if old.erased or old.state is not State.ISSUED:
         raise Refusal(
             f"Diploma {old_id} is erased, revoked or unconfirmed, so cannot be corrected."
         )
-    if site.db.get_one(Cohort, old.cohort_id).attested and not attesting:
+    if db.get_one(Cohort, old.cohort_id).attested and not attesting:
         raise Refusal(f"Diploma {old_id} was made elsewhere, so its correction needs a new PDF.")
     if not planned.new:
         raise Refusal(f"Diploma {planned.diploma_ids[0]} already says exactly this.")
 
 
-def _similar(site: Site, school: School, planned: Plan) -> list[Problem]:
+def _similar(db: Session, school: School, planned: Plan) -> list[Problem]:
     """A mended spelling or an added column must not quietly leave two valid diplomas."""
     in_roster = set(planned.diploma_ids)
     held: dict[tuple[str, str, date], str] = {}
     for batch in batches(list({row.email for row in planned.new.values()})):
-        for one in site.db.scalars(
+        for one in db.scalars(
             select(Diploma)
             .where(Diploma.school_id == school.id, Diploma.email.in_(batch))
             .where(Diploma.state.in_([State.PENDING, State.ISSUED]))

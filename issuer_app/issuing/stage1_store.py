@@ -5,11 +5,13 @@ from typing import NamedTuple
 
 from sqlalchemy import insert, update
 from sqlalchemy.exc import IntegrityError
+from sqlalchemy.orm import Session
 
 from issuer_app.awards import search
 from issuer_app.awards.models import Cohort, Diploma, SearchTerm, SourceFile
 from issuer_app.core.database import now, table_of
 from issuer_app.core.streams import batches
+from issuer_app.core.vault import Vault
 from issuer_app.installation.site import Site
 from issuer_app.issuing import planning
 from issuer_app.issuing.agreement import require_agreement
@@ -47,9 +49,10 @@ def begin(site: Site, school: School, order: Order) -> StartedCohort:
     for _ in range(_ATTEMPTS):
         plan = planning.plan(site, school, order)
         try:
-            cohort_id = _store(site, school, order, plan) if plan.new else None
+            with site.transaction():
+                cohort_id = _store(site.db, site.vault, school, order, plan) if plan.new else None
         except IntegrityError as error:
-            site.db.rollback()  # Someone stored the same rows meanwhile: they are no longer new.
+            # Someone stored the same rows meanwhile: they are no longer new.
             clash = error
         else:
             known = {one for one in plan.diploma_ids if one not in plan.new}
@@ -57,7 +60,7 @@ def begin(site: Site, school: School, order: Order) -> StartedCohort:
     raise clash
 
 
-def _store(site: Site, school: School, order: Order, plan: Plan) -> str:
+def _store(db: Session, vault: Vault, school: School, order: Order, plan: Plan) -> str:
     cohort = Cohort(
         school_id=school.id,
         design_id=plan.design_id,
@@ -67,10 +70,10 @@ def _store(site: Site, school: School, order: Order, plan: Plan) -> str:
         created_by=order.by,
         created_at=now(),
     )
-    site.db.add(cohort)
-    site.db.flush()
+    db.add(cohort)
+    db.flush()
     for ids in batches([*plan.superseded.values()]):
-        site.db.execute(update(Diploma).where(Diploma.id.in_(ids)).values(fingerprint=None))
+        db.execute(update(Diploma).where(Diploma.id.in_(ids)).values(fingerprint=None))
     first_rank = -int(cohort.created_at.timestamp() * 1000) * _RANKS_PER_COHORT
     shared = {"school_id": school.id, "cohort_id": cohort.id, "replaces": order.replaces}
     new = enumerate(zip(plan.new.items(), plan.fingerprints, strict=True))
@@ -97,11 +100,10 @@ def _store(site: Site, school: School, order: Order, plan: Plan) -> str:
             for position, ((_, row), _) in batch
             for term in search.terms(row)
         ]
-        site.db.execute(insert(table_of(Diploma)), diplomas)
-        site.db.execute(insert(table_of(SearchTerm)), terms)
+        db.execute(insert(table_of(Diploma)), diplomas)
+        db.execute(insert(table_of(SearchTerm)), terms)
     if order.pdfs:
         for diploma_id, row in plan.new.items():
-            sealed = site.vault.encrypt(order.pdfs.read(row), f"source {diploma_id}")
-            site.db.execute(insert(SourceFile).values(diploma_id=diploma_id, sealed=sealed))
-    site.db.commit()
+            sealed = vault.encrypt(order.pdfs.read(row), f"source {diploma_id}")
+            db.execute(insert(SourceFile).values(diploma_id=diploma_id, sealed=sealed))
     return cohort.id

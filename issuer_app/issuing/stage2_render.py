@@ -4,16 +4,19 @@
 """
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from hashlib import sha256
 from typing import NamedTuple
 
 from sqlalchemy import ColumnElement, delete, func, insert, select
 from sqlalchemy.exc import IntegrityError
+from sqlalchemy.orm import Session
 
 from issuer_app.awards import files
 from issuer_app.awards.models import Cohort, Diploma, SourceFile, StoredFile
-from issuer_app.core.database import table_of
+from issuer_app.core.database import rows_changed, table_of, update_each
 from issuer_app.core.processes import on_all_cores
+from issuer_app.core.vault import Vault
 from issuer_app.designs import services as designs
 from issuer_app.designs.pdf_maker import MakerSetup, PdfMaker
 from issuer_app.installation.site import Site
@@ -36,13 +39,13 @@ class Drawn(NamedTuple):
     problem: str | None = None
 
 
-def chunks_left(site: Site, cohort_id: str, limit: int | None = None) -> Sequence[int]:
+def chunks_left(db: Session, cohort_id: str, limit: int | None = None) -> Sequence[int]:
     chunks = select(Diploma.chunk).where(*_unrendered(cohort_id)).distinct()
-    return site.db.scalars(chunks.order_by(Diploma.chunk).limit(limit)).all()
+    return db.scalars(chunks.order_by(Diploma.chunk).limit(limit)).all()
 
 
-def count_left(site: Site, cohort_id: str) -> int:
-    return site.db.execute(select(func.count()).where(*_unrendered(cohort_id))).scalar_one()
+def count_left(db: Session, cohort_id: str) -> int:
+    return db.execute(select(func.count()).where(*_unrendered(cohort_id))).scalar_one()
 
 
 def render(site: Site, cohort_id: str, chunks: Sequence[int]) -> Iterator[int]:
@@ -50,9 +53,11 @@ def render(site: Site, cohort_id: str, chunks: Sequence[int]) -> Iterator[int]:
     cohort = site.db.get_one(Cohort, cohort_id)
     setup = designs.maker_setup(site, site.db.get_one(School, cohort.school_id), cohort.design_id)
     attested = cohort.attested
-    work = (_fetch(site, cohort_id, number, setup, attested) for number in chunks)
+    work = (_fetch(site.db, site.vault, cohort_id, number, setup, attested) for number in chunks)
     for drawn in on_all_cores(draw, work, len(chunks)):
-        _store(site, drawn, attested)
+        # If another process stored these first, its files stand.
+        with suppress(IntegrityError), site.transaction():
+            _store(site.db, site.vault, drawn, attested)
         yield len(drawn)
 
 
@@ -82,39 +87,37 @@ def _unrendered(cohort_id: str) -> list[ColumnElement[bool]]:
     return [Diploma.cohort_id == cohort_id, Diploma.digest.is_(None), Diploma.problem.is_(None)]
 
 
-def _fetch(site: Site, cohort_id: str, number: int, setup: MakerSetup, attested: bool) -> Chunk:
+def _fetch(
+    db: Session, vault: Vault, cohort_id: str, number: int, setup: MakerSetup, attested: bool
+) -> Chunk:
     columns = Diploma.id, Diploma.name, Diploma.qualification, Diploma.awarded_on, Diploma.fields
     wanted = select(*columns).where(*_unrendered(cohort_id), Diploma.chunk == number)
     rows = {
         i: Row(0, name, "", title, day, fields)
-        for i, name, title, day, fields in site.db.execute(wanted)
+        for i, name, title, day, fields in db.execute(wanted)
     }
     if not attested:
         return Chunk(setup, rows, None)
     sealed = select(SourceFile.diploma_id, SourceFile.sealed).where(SourceFile.diploma_id.in_(rows))
-    sources = {i: site.vault.decrypt(data, f"source {i}") for i, data in site.db.execute(sealed)}
+    sources = {i: vault.decrypt(data, f"source {i}") for i, data in db.execute(sealed)}
     return Chunk(setup, rows, sources)
 
 
-def _store(site: Site, drawn: Sequence[Drawn], attested: bool) -> None:
-    hashes = {one: files.keep_stationery(site, one) for one in {d.stationery for d in drawn}}
+def _store(db: Session, vault: Vault, drawn: Sequence[Drawn], attested: bool) -> None:
+    hashes = {one: files.keep_stationery(db, vault, one) for one in {d.stationery for d in drawn}}
     stored = [
         {
             "diploma_id": one.diploma_id,
             "stationery_hash": hashes[one.stationery],
-            "sealed": files.encrypt(site.vault, one.diploma_id, one.rest),
+            "sealed": files.encrypt(vault, one.diploma_id, one.rest),
         }
         for one in drawn
         if one.digest
     ]
-    try:
-        if stored:
-            site.db.execute(insert(table_of(StoredFile)), stored)
-        site.update_each(Diploma, "digest", {d.diploma_id: d.digest for d in drawn if d.digest})
-        site.update_each(Diploma, "problem", {d.diploma_id: d.problem for d in drawn if d.problem})
-        if attested:
-            done = [one.diploma_id for one in drawn]
-            site.changed(delete(SourceFile).where(SourceFile.diploma_id.in_(done)))
-        site.db.commit()
-    except IntegrityError:
-        site.db.rollback()  # Another process came first, and its files stand.
+    if stored:
+        db.execute(insert(table_of(StoredFile)), stored)
+    update_each(db, Diploma, "digest", {d.diploma_id: d.digest for d in drawn if d.digest})
+    update_each(db, Diploma, "problem", {d.diploma_id: d.problem for d in drawn if d.problem})
+    if attested:
+        done = [one.diploma_id for one in drawn]
+        rows_changed(db, delete(SourceFile).where(SourceFile.diploma_id.in_(done)))

@@ -1,10 +1,11 @@
 """Asking for mail. It is queued in the caller's transaction, so it follows only what is saved."""
 
-from issuer_app.installation.site import Site
+from sqlalchemy.orm import Session
+
 from issuer_app.mail.models import Kind, Mail
 
 
 def post(
-    site: Site, kind: Kind, address: str, school_id: int | None = None, about: str = ""
+    db: Session, kind: Kind, address: str, school_id: int | None = None, about: str = ""
 ) -> None:
-    site.db.add(Mail(kind=kind, address=address, school_id=school_id, about=about))
+    db.add(Mail(kind=kind, address=address, school_id=school_id, about=about))

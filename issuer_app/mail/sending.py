@@ -2,7 +2,7 @@
 
 import smtplib
 import ssl
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
 from datetime import timedelta
 from email.message import EmailMessage
@@ -12,11 +12,11 @@ from urllib.parse import unquote, urlsplit
 
 from email_validator import validate_email
 from sqlalchemy import delete, select, update
+from sqlalchemy.orm import Session
 
-from issuer_app.core.database import now
+from issuer_app.core.database import Database, now, rows_changed
 from issuer_app.core.errors import Refusal
-from issuer_app.installation.site import Site
-from issuer_app.letters import wording
+from issuer_app.core.settings import Settings
 from issuer_app.mail.models import Mail
 
 FIRST_RETRY = timedelta(minutes=1)
@@ -42,32 +42,43 @@ class MailServerDown(Refusal):
     pass
 
 
-def due(site: Site, limit: int = _PER_CONNECTION) -> list[int]:
+def due(db: Session, limit: int = _PER_CONNECTION) -> list[int]:
     query = select(Mail.id).where(Mail.due_at <= now()).order_by(Mail.due_at).limit(limit)
-    return [i for bulk in (False, True) for i in site.db.scalars(query.filter_by(bulk=bulk))][
-        :limit
-    ]
+    return [i for bulk in (False, True) for i in db.scalars(query.filter_by(bulk=bulk))][:limit]
 
 
-def send_due(site: Site) -> None:
-    """Send some. A crash between sending and noting it sends that mail twice, and loses none."""
-    with connection(site) as server:
-        for mail_id in due(site):
-            if mail := _claim(site, mail_id):
-                _send(site, server, mail)
-                site.db.commit()
+def send_due(
+    database: Database, settings: Settings, write: Callable[[Mail], Letter | None]
+) -> None:
+    """Send some of the mail that is due, with the text that `write` gives each.
+
+    A crash between sending and noting it sends that mail twice, and loses none.
+    """
+    with connection(settings) as server:
+        for mail_id in due(database.session):
+            with database.transaction() as db:  # Its link must be stored before anyone has it.
+                mail = _claim(db, mail_id)
+                letter = mail and write(mail)
+            if mail is None:
+                continue
+            try:
+                refusal = _hand_over(settings, server, letter) if letter else None
+            except OSError:  # The server's trouble, which is not to count against this mail.
+                with database.transaction():
+                    mail.attempts, mail.due_at = mail.attempts - 1, now() + FIRST_RETRY
+                raise
+            with database.transaction() as db:
+                _note_outcome(db, mail, refusal)
 
 
-def retry_failed(site: Site) -> int:
+def retry_failed(db: Session) -> int:
     failed = update(Mail).where(Mail.failure.is_not(None))
-    number = site.changed(failed.values(due_at=now(), attempts=0))
-    site.db.commit()
-    return number
+    return rows_changed(db, failed.values(due_at=now(), attempts=0))
 
 
 @contextmanager
-def connection(site: Site) -> Iterator[smtplib.SMTP]:
-    url = urlsplit(site.settings.smtp_url or "")
+def connection(settings: Settings) -> Iterator[smtplib.SMTP]:
+    url = urlsplit(settings.smtp_url or "")
     host = url.hostname or ""
     try:
         port, tls = url.port or _PORTS[url.scheme], ssl.create_default_context()
@@ -87,42 +98,42 @@ def connection(site: Site) -> Iterator[smtplib.SMTP]:
         raise MailServerDown(f"The mail server at {host} failed: {cause}") from None
 
 
-def _claim(site: Site, mail_id: int) -> Mail | None:
+def _claim(db: Session, mail_id: int) -> Mail | None:
     """Set the next attempt before this one, which also keeps other workers off."""
-    mail = site.db.get(Mail, mail_id)
+    mail = db.get(Mail, mail_id)
     if mail is None:
         return None
     later = now() + FIRST_RETRY * 2 ** min(mail.attempts, _LONGEST_PAUSE)
     still_due = update(Mail).where(Mail.id == mail_id, Mail.due_at <= now())
-    claimed = site.changed(still_due.values(due_at=later, attempts=Mail.attempts + 1))
-    site.db.commit()
+    claimed = rows_changed(db, still_due.values(due_at=later, attempts=Mail.attempts + 1))
     return mail if claimed else None
 
 
-def _send(site: Site, server: smtplib.SMTP, mail: Mail) -> None:
+def _hand_over(settings: Settings, server: smtplib.SMTP, letter: Letter) -> int | None:
+    """Give the letter to the server. Returns the SMTP code if it is refused."""
     try:
-        if letter := wording.write(site, mail):
-            server.send_message(_message(site, letter))
+        server.send_message(_message(settings, letter))
     except smtplib.SMTPRecipientsRefused as refusal:
         ((code, _),) = refusal.recipients.values()
+        return code
     except smtplib.SMTPDataError as refusal:
-        code = refusal.smtp_code
+        return refusal.smtp_code
     except (smtplib.SMTPNotSupportedError, ValueError):
-        code = 553  # The address cannot be written, or needs SMTPUTF8, which the server lacks.
-    except OSError:  # The server's trouble, which is not to count against this mail.
-        mail.attempts, mail.due_at = mail.attempts - 1, now() + FIRST_RETRY
-        site.db.commit()
-        raise
-    else:
-        site.changed(delete(Mail).filter_by(id=mail.id))
+        return 553  # The address cannot be written, or needs SMTPUTF8, which the server lacks.
+    return None
+
+
+def _note_outcome(db: Session, mail: Mail, refusal: int | None) -> None:
+    if refusal is None:
+        db.execute(delete(Mail).filter_by(id=mail.id))
         return
-    mail.failure = f"SMTP {code}"  # The server's own words may repeat the address.
-    if code >= 500 or mail.attempts >= _ATTEMPTS:
+    mail.failure = f"SMTP {refusal}"  # The server's own words may repeat the address.
+    if refusal >= 500 or mail.attempts >= _ATTEMPTS:
         mail.due_at = None
 
 
-def _message(site: Site, letter: Letter) -> EmailMessage:
-    sender = site.settings.mail_from or f"diplomas@{urlsplit(site.settings.portal_url).hostname}"
+def _message(settings: Settings, letter: Letter) -> EmailMessage:
+    sender = settings.mail_from or f"diplomas@{urlsplit(settings.portal_url).hostname}"
     to = validate_email(letter.to, check_deliverability=False, test_environment=True)
     if "=?" in letter.to:
         raise ValueError("an encoded word would change the recipient")

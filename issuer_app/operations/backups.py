@@ -15,7 +15,7 @@ from typing import IO
 
 from sqlalchemy import Connection, delete, func, insert, select, text, update
 
-from issuer_app.core.database import open_database, sqlite_url
+from issuer_app.core.database import open_database, rows_changed, sqlite_url
 from issuer_app.core.errors import Refusal
 from issuer_app.core.streams import Member, chunks_of, zip_stream
 from issuer_app.exports import envelope
@@ -55,7 +55,7 @@ def restore(contents: zipfile.ZipFile, folder: Path, database_url: str, rpc: Seq
             _copy_sqlite(folder / CHAIN_FILE, staged / CHAIN_FILE)
         with Site(staged, database=sqlite_url(staged / DATABASE_FILE)) as site:
             if rpc:
-                chain.use_nodes(site, rpc, site.settings.public_rpc)
+                chain.use_nodes(site.settings, rpc, site.settings.public_rpc)
                 chain.confirm_nodes(site)
             _catch_up(site)
             if database_url:
@@ -71,14 +71,17 @@ def restore(contents: zipfile.ZipFile, folder: Path, database_url: str, rpc: Seq
 
 def _catch_up(site: Site) -> None:
     """Keep the backup from undoing, or doing again, what happened after it."""
-    site.changed(update(Share).values(token_hash=None))  # Its consent may have been withdrawn.
-    site.changed(delete(Mail).filter_by(kind=Kind.SHARED))
-    site.db.commit()
-    for school in all_schools(site):
-        cancelling.cancel_unsealed(
-            site, school, "a restore, as it may have been issued after the backup"
-        )
-    if sum(erasure.repeat_later_erasures(site, school) for school in all_schools(site)):
+    with site.transaction():
+        rows_changed(
+            site.db, update(Share).values(token_hash=None)
+        )  # Its consent may have been withdrawn.
+        rows_changed(site.db, delete(Mail).filter_by(kind=Kind.SHARED))
+        for school in all_schools(site.db):
+            cancelling.cancel_unsealed(
+                site.db, school, "a restore, as it may have been issued after the backup"
+            )
+        erased = sum(erasure.repeat_later_erasures(site, school) for school in all_schools(site.db))
+    if erased:
         scrubbing.scrub(site)
 
 
@@ -91,7 +94,7 @@ def _members(site: Site, scratch: Path) -> Iterator[Member]:
     yield from ((n, chunks_of(site.folder / n)) for n in _FILES if (site.folder / n).exists())
 
     copy = open_database(sqlite_url(scratch / DATABASE_FILE))
-    with site.consistent_view() as source, copy.begin() as target:
+    with site.database.consistent_view() as source, copy.begin() as target:
         _copy_rows(source, target)
     copy.dispose()
     yield DATABASE_FILE, chunks_of(scratch / DATABASE_FILE)
@@ -111,7 +114,7 @@ def _copy_rows(source: Connection, target: Connection) -> None:
 def _move_to_server(site: Site, url: str) -> None:
     server, tables = open_database(url), all_tables().sorted_tables
     try:
-        with site.consistent_view() as source, server.begin() as target:
+        with site.database.consistent_view() as source, server.begin() as target:
             if any(target.execute(select(table).limit(1)).first() for table in tables):
                 raise Refusal("That database is in use. Restore into an empty one.")
             _copy_rows(source, target)

@@ -10,7 +10,7 @@ from issuer_app.schools.funds import of
 def warn_low(site: Site) -> None:
     if site.settings.development:
         return
-    for school in services.all_schools(site):
-        if services.signs_here(site, school) and of(site, school).low:
-            accounts.post_to_approvers(site, school, Kind.LOW_BALANCE)
-    site.db.commit()
+    for school in services.all_schools(site.db):
+        if services.signs_here(site.db, site.chain, school) and of(site, school).low:
+            with site.transaction():
+                accounts.post_to_approvers(site.db, school, Kind.LOW_BALANCE)

@@ -51,13 +51,18 @@ class Note(NamedTuple):
 Check = Callable[[], Iterator[Note]]
 
 
-def examine(site: Site, *, quick: bool = False) -> Iterator[tuple[str, Note]]:
+def examine(
+    site: Site, ping_queue: Callable[[], object], *, quick: bool = False
+) -> Iterator[tuple[str, Note]]:
     """Each subject's notes. One that cannot be checked is a fault, and the rest go on."""
     checks: list[tuple[str, Check]] = [
-        (check.__name__.strip("_"), partial(check, site))
-        for check in (_settings, _database, _nodes, _queue, _mail)
+        ("settings", partial(_settings, site)),
+        ("database", partial(_database, site)),
+        ("nodes", partial(_nodes, site)),
+        ("queue", partial(_queue, site, ping_queue)),
+        ("mail", partial(_mail, site)),
     ]
-    for school in schools.all_schools(site):
+    for school in schools.all_schools(site.db):
         steps = [_signer] if quick else [_signer, _diplomas, _unknown_changes]
         checks += [(school.slug, partial(step, site, school)) for step in steps]
     for subject, check in checks:
@@ -83,7 +88,7 @@ def _database(site: Site) -> Iterator[Note]:
     from alembic.autogenerate import compare_metadata
     from alembic.migration import MigrationContext
 
-    with site.engine.connect() as connection:
+    with site.database.engine.connect() as connection:
         revision, kind = revision_of(connection), connection.dialect.name
         if compare_metadata(MigrationContext.configure(connection), all_tables()):
             raise Refusal(f"The schema is not the one that migration {REVISION} makes.")
@@ -101,12 +106,10 @@ def _nodes(site: Site) -> Iterator[Note]:
             yield Note(Level.FAULT, str(error))
 
 
-def _queue(site: Site) -> Iterator[Note]:
-    from issuer_app.worker.queue import Queue
-
+def _queue(site: Site, ping_queue: Callable[[], object]) -> Iterator[Note]:
     state = status.read(site)
     try:
-        Queue(site).huey.pending_count()
+        ping_queue()
     except Exception as error:  # noqa: BLE001 - Redis is optional, so its errors cannot be named.
         raise Refusal(f"The queue cannot be reached ({type(error).__name__}).") from None
     if state.block and now() - state.block.time > _LONG_WAIT and not site.settings.development:
@@ -126,13 +129,13 @@ def _mail(site: Site) -> Iterator[Note]:
     if not site.settings.smtp_url:
         yield Note(Level.WARNING, "No mail server is set, so mail waits in the outbox.")
         return
-    with sending.connection(site):
+    with sending.connection(site.settings):
         yield Note(Level.OK, "The mail server answers.")
 
 
 def _signer(site: Site, school: School) -> Iterator[Note]:
-    issuer = schools.find_issuer(site, school.address)
-    if not schools.signs_here(site, school):
+    issuer = schools.find_issuer(site.db, site.chain, school.address)
+    if not schools.signs_here(site.db, site.chain, school):
         yield Note(Level.WARNING, "Its signer key is not held here, so it signs elsewhere.")
         return
     balance = funds.of(site, school)
@@ -145,12 +148,12 @@ def _signer(site: Site, school: School) -> Iterator[Note]:
 def _diplomas(site: Site, school: School) -> Iterator[Note]:
     """Opens every stored file, as a student's download would."""
     released = queries.newest_first(school).where(Diploma.state != State.PENDING)
-    remaining, good = queries.stream(site, released), 0
+    remaining, good = queries.stream(site.db, released), 0
     while batch := list(islice(remaining, _AT_ONCE)):
         read = {}
         for diploma in batch:
             try:
-                read[diploma] = read_diploma(files.stored_file(site, diploma))
+                read[diploma] = read_diploma(files.stored_file(site.db, site.vault, diploma))
             except Refusal as error:
                 yield Note(Level.FAULT, str(error))
         facts = site.chain.sources().facts([*read.values()])

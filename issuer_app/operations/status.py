@@ -39,7 +39,7 @@ def read(site: Site) -> Status:
     return Status(
         block=block,
         node_fault=fault,
-        worker_running=leases.worker_is_running(site),
+        worker_running=leases.worker_is_running(site.db),
         diplomas_waiting=sum(cohort.size for cohort in cohorts),
         oldest_waiting=cohorts[0].created_at if cohorts else None,
         revocations_waiting=number(Revocation.confirmed_at.is_(None)),

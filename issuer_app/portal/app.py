@@ -4,6 +4,7 @@ import os
 from pathlib import Path
 
 from flask import Flask
+from flask.typing import ResponseReturnValue
 from flask_wtf import CSRFProtect
 from werkzeug.middleware.proxy_fix import ProxyFix
 
@@ -24,6 +25,7 @@ from issuer_app.portal.account import views as accounts
 from issuer_app.portal.operator import views as operator
 from issuer_app.portal.public import checking_views
 from issuer_app.web import throttling
+from issuer_app.web.context import current_site
 
 _PAGES = (
     accounts.pages,
@@ -35,12 +37,19 @@ _PAGES = (
 )
 
 
+class _Portal(Flask):
+    def dispatch_request(self) -> ResponseReturnValue:
+        """Run the view as one transaction, which is committed before the answer leaves."""
+        with current_site().transaction(keep_rows=True):
+            return super().dispatch_request()
+
+
 def create_app(site: Site | None = None) -> Flask:
     """The portal of `site`; by default, of the installation that DIPLOMA_DATA names."""
     site = site or Site(Path(os.environ.get("DIPLOMA_DATA", DEFAULT_FOLDER)))
-    app = Flask(__name__)
+    app = _Portal(__name__)
     app.extensions["site"] = site
-    app.teardown_appcontext(lambda _: site.end_session())
+    app.teardown_appcontext(lambda _: site.database.end_session())
     if proxies := site.settings.proxies:
         app.wsgi_app = ProxyFix(app.wsgi_app, proxies, proxies)  # type: ignore[method-assign]
 

@@ -14,7 +14,6 @@ from issuer_app.api import views as api
 from issuer_app.core.errors import NotFound, Refusal
 from issuer_app.portal.hardening import body_limit
 from issuer_app.rosters.rows import BadRows
-from issuer_app.web.context import current_site
 from registry_contract.errors import ChainError
 
 _NEW_LINK = {Purpose.STUDENT: "students.sign_in", Purpose.RESET: "accounts.forgot"}
@@ -32,7 +31,6 @@ def _log_crash(exc_info: Any) -> None:
 
 
 def _respond(error: Exception) -> ResponseReturnValue:
-    current_site().db.rollback()
     status, title, message = _describe(error)
     if request.path.startswith("/api/"):
         response = make_response(api.failure(error, status, message))

@@ -11,7 +11,7 @@ from wtforms.validators import DataRequired, EqualTo, InputRequired, Length, Opt
 
 from issuer_app.core.errors import Refusal
 from issuer_app.rosters.rows import tidy
-from issuer_app.web.context import current_site
+from issuer_app.web.context import current_db
 from registry_contract.errors import ChainError
 
 if TYPE_CHECKING:
@@ -59,7 +59,7 @@ def refusals_shown(field: wtforms.Field | None = None) -> Iterator[None]:
     try:
         yield
     except (Refusal, ChainError) as refusal:
-        current_site().db.rollback()
+        current_db().rollback()
         if field is None:
             flash(str(refusal)[:1000], "error")
         else:

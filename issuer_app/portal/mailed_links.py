@@ -6,7 +6,7 @@ from flask.typing import ResponseReturnValue
 from issuer_app.core import addresses
 from issuer_app.mail import queue as mail
 from issuer_app.mail.models import Kind
-from issuer_app.web.context import current_site
+from issuer_app.web.context import current_db
 from issuer_app.web.throttling import throttle
 
 
@@ -15,7 +15,6 @@ def mail_a_link(kind: Kind, email: str, condition: str) -> ResponseReturnValue:
     address = addresses.checked_address(email)
     throttle("300/hour")
     throttle("5/hour", address)
-    mail.post(current_site(), kind, address)
-    current_site().db.commit()
+    mail.post(current_db(), kind, address)
     message = f"{condition}, a link is on its way. It works once, for an hour."
     return render_template("message.html", title="Look in your mail", message=message)

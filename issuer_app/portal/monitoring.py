@@ -74,7 +74,7 @@ def health() -> ResponseReturnValue:
 def readiness() -> ResponseReturnValue:
     """Not the node or the queue: downloads go on without them, and work waits for them."""
     try:
-        with current_site().engine.connect() as connection:
+        with current_site().database.engine.connect() as connection:
             fault = None if revision_of(connection) == REVISION else "another schema version"
     except SQLAlchemyError:
         fault = "no database"

@@ -8,7 +8,7 @@ from flask_login import LoginManager, UserMixin, current_user, login_user, logou
 from issuer_app.accounts.models import Account, Visit
 from issuer_app.core.database import now
 from issuer_app.core.tokens import hashed, new_token
-from issuer_app.web.context import current_site
+from issuer_app.web.context import current_db, current_site
 
 _ACCOUNT_LIFETIME = timedelta(hours=12)
 _STUDENT_LIFETIME = timedelta(hours=2)
@@ -26,14 +26,14 @@ def init_app(app: Flask) -> None:
 def start(who: Account | str) -> None:
     """Sign in an account, or a student by the address that they have proved."""
     end()
-    token, db = new_token(), current_site().db
+    token, db = new_token(), current_db()
     if isinstance(who, Account):
         visit = Visit(account=who, expires_at=now() + _ACCOUNT_LIFETIME)
     else:
         visit = Visit(address=who, expires_at=now() + _STUDENT_LIFETIME)
     visit.hash = hashed(token)
     db.add(visit)
-    db.commit()
+    db.flush()
     login_user(_Visitor(token, visit))
 
 
@@ -41,7 +41,6 @@ def end() -> None:
     site = current_site()
     if current_user.is_authenticated:
         site.db.query(Visit).filter_by(hash=hashed(current_user.id)).delete()
-        site.db.commit()
     logout_user()
     session.clear()
 
@@ -55,5 +54,5 @@ def signed_in_address() -> str | None:
 
 
 def _load(token: str) -> _Visitor | None:
-    visit = current_site().db.get(Visit, hashed(token))
+    visit = current_db().get(Visit, hashed(token))
     return _Visitor(token, visit) if visit and visit.expires_at > now() else None

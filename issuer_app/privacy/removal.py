@@ -11,6 +11,7 @@ from collections.abc import Sequence
 from datetime import date
 
 from sqlalchemy import delete, select, update
+from sqlalchemy.orm import Session
 
 from issuer_app.accounts.models import Link, Visit
 from issuer_app.audit import log
@@ -18,8 +19,8 @@ from issuer_app.audit.models import LogEntry
 from issuer_app.awards import holders as students
 from issuer_app.awards import search
 from issuer_app.awards.models import Diploma, Revocation, SearchTerm, StoredFile
-from issuer_app.core.database import now
-from issuer_app.installation.site import Site
+from issuer_app.core.database import now, rows_changed
+from issuer_app.core.vault import Vault
 from issuer_app.issuing import drafts
 from issuer_app.mail.models import Mail
 from issuer_app.schools import stamping
@@ -43,7 +44,8 @@ _BLANK = {
 
 
 def remove(
-    site: Site,
+    db: Session,
+    vault: Vault,
     school: School,
     diplomas: Sequence[Diploma],
     addresses: set[str],
@@ -57,69 +59,68 @@ def remove(
     addresses = addresses | {diploma.email for diploma in diplomas}
     # An address on a corrected diploma may be a mistake, and someone else's.
     others = select(Diploma.email).where(Diploma.school_id == school.id, Diploma.id.not_in(ids))
-    addresses -= set(site.db.scalars(others.where(Diploma.email.in_(addresses))))
-    records = [one for email in addresses if (one := students.find(site, school.id, email))]
+    addresses -= set(db.scalars(others.where(Diploma.email.in_(addresses))))
+    records = [one for email in addresses if (one := students.find(db, school.id, email))]
     reachable = addresses | {one.private_email for one in records if one.private_email}
-    traces = reachable | _identifying(site, school, diplomas)
+    traces = reachable | _identifying(db, school, diplomas)
     mention = re.compile("|".join(rf"(?<!\w){re.escape(text)}(?!\w)" for text in traces), re.I)
 
-    case, asked = _close_cases(site, school, records)
+    case, asked = _close_cases(db, school, records)
     if tell:
-        notices.tell_recipients(site, ids, case.id)
-    blanked = _blank_log(site, school, addresses, diplomas)
-    _blank_reasons(site, school, diplomas, mention)
-    drafts.discard_mentioning(site, school, ids, mention)
-    site.changed(delete(Share).where(Share.diploma_id.in_(ids)))
-    site.changed(delete(Mail).where(Mail.about.in_(ids)))
-    _blank_diplomas(site, school, diplomas)
+        notices.tell_recipients(db, ids, case.id)
+    blanked = _blank_log(db, school, addresses, diplomas)
+    _blank_reasons(db, school, diplomas, mention)
+    drafts.discard_mentioning(db, vault, school, ids, mention)
+    rows_changed(db, delete(Share).where(Share.diploma_id.in_(ids)))
+    rows_changed(db, delete(Mail).where(Mail.about.in_(ids)))
+    _blank_diplomas(db, school, diplomas)
     for student in records:
-        _delete_student(site, student)
-    _forget_addresses(site, school, reachable)
+        _delete_student(db, student)
+    _forget_addresses(db, school, reachable)
 
-    stamping.request(site, school, [mark(site, diploma_id) for diploma_id in ids])
+    stamping.request(db, school, [mark(vault, diploma_id) for diploma_id in ids])
     why = why or ("at the student's request" if asked else "by the school's decision")
-    log.write(site, school.id, "erasure", by, why, case=case.id, blanked=blanked)
-    site.db.commit()
+    log.write(db, school.id, "erasure", by, why, case=case.id, blanked=blanked)
     return case
 
 
-def mark(site: Site, diploma_id: str) -> bytes:
+def mark(vault: Vault, diploma_id: str) -> bytes:
     """Keyed, so that nobody else can recognise an erasure on chain, or bring one about."""
-    return hmac.digest(site.vault.derive("erasures"), diploma_id.encode(), "sha256")
+    return hmac.digest(vault.derive("erasures"), diploma_id.encode(), "sha256")
 
 
-def _identifying(site: Site, school: School, diplomas: Sequence[Diploma]) -> set[str]:
+def _identifying(db: Session, school: School, diplomas: Sequence[Diploma]) -> set[str]:
     """Names and student numbers, but not a year or a grade that others have too."""
 
     def only_theirs(value: str) -> bool:
-        return set(search.find(site, school, value, 0, len(diplomas) + 1)) <= set(diplomas)
+        return set(search.find(db, school, value, 0, len(diplomas) + 1)) <= set(diplomas)
 
     values = {value for diploma in diplomas for value in diploma.fields.values()}
     numbers = (value for value in values if len(value) > 4 and any(map(str.isdigit, value)))
     return {*(diploma.name for diploma in diplomas), *filter(only_theirs, numbers)}
 
 
-def _close_cases(site: Site, school: School, records: Sequence[Student]) -> tuple[Case, bool]:
+def _close_cases(db: Session, school: School, records: Sequence[Student]) -> tuple[Case, bool]:
     """Gives the case that stands for this erasure, and whether the student opened it."""
-    theirs = [case for student in records for case in cases.of_student(site, student)]
+    theirs = [case for student in records for case in cases.of_student(db, student)]
     asked = [case for case in theirs if case.right is Right.ERASURE and case.outcome is None]
     erasure = asked[-1] if asked else cases.new_case(school.id, Right.ERASURE)
     for case in (*theirs, erasure):
         case.student, case.message, case.answer = None, "", ""
         case.outcome, case.closed_at = case.outcome or Outcome.DONE, case.closed_at or now()
     erasure.scrub_due = True
-    site.db.add(erasure)
-    site.db.flush()
+    db.add(erasure)
+    db.flush()
     return erasure, bool(asked)
 
 
 def _blank_log(
-    site: Site, school: School, addresses: set[str], diplomas: Sequence[Diploma]
+    db: Session, school: School, addresses: set[str], diplomas: Sequence[Diploma]
 ) -> list[int]:
     ids, blanked = {diploma.id for diploma in diplomas}, []
     either = addresses | {diploma.email for diploma in diplomas}
     query = select(LogEntry).where(LogEntry.school_id == school.id, LogEntry.student.in_(either))
-    for entry in site.db.scalars(query).all():
+    for entry in db.scalars(query).all():
         if entry.student in addresses or json.loads(entry.details or "{}")["diploma"] in ids:
             entry.student = entry.salt = entry.details = None
             blanked.append(entry.number)
@@ -127,40 +128,42 @@ def _blank_log(
 
 
 def _blank_reasons(
-    site: Site, school: School, diplomas: Sequence[Diploma], mention: re.Pattern[str]
+    db: Session, school: School, diplomas: Sequence[Diploma], mention: re.Pattern[str]
 ) -> None:
     """Their own revocations lose their reasons, and others' any mention of them."""
     of_school = update(Revocation).filter_by(school_id=school.id)
     own = of_school.where(Revocation.digest.in_([diploma.digest for diploma in diplomas]))
-    site.changed(own.values(reason=ERASED))
+    rows_changed(db, own.values(reason=ERASED))
     reasons = select(Revocation.reason).filter_by(school_id=school.id).distinct()
-    for reason in filter(mention.search, site.db.scalars(reasons).all()):
-        site.changed(of_school.filter_by(reason=reason).values(reason=mention.sub(ERASED, reason)))
+    for reason in filter(mention.search, db.scalars(reasons).all()):
+        rows_changed(
+            db, of_school.filter_by(reason=reason).values(reason=mention.sub(ERASED, reason))
+        )
 
 
-def _blank_diplomas(site: Site, school: School, diplomas: Sequence[Diploma]) -> None:
+def _blank_diplomas(db: Session, school: School, diplomas: Sequence[Diploma]) -> None:
     ids = [diploma.id for diploma in diplomas]
-    site.changed(delete(StoredFile).where(StoredFile.diploma_id.in_(ids)))
+    rows_changed(db, delete(StoredFile).where(StoredFile.diploma_id.in_(ids)))
     for diploma in diplomas:
         own = delete(SearchTerm).filter_by(school_id=school.id, rank=diploma.rank)
-        site.changed(own.where(SearchTerm.term.in_(search.terms(diploma))))
-    site.changed(update(Diploma).where(Diploma.id.in_(ids)).values(_BLANK))
+        rows_changed(db, own.where(SearchTerm.term.in_(search.terms(diploma))))
+    rows_changed(db, update(Diploma).where(Diploma.id.in_(ids)).values(_BLANK))
 
 
-def _delete_student(site: Site, student: Student) -> None:
+def _delete_student(db: Session, student: Student) -> None:
     for model in (Share, Enquiry, StoredOperation):
-        site.changed(delete(model).filter_by(student_id=student.id))
-    site.changed(delete(Mail).where(Mail.about.contains(student.id)))
-    site.changed(delete(Link).where(Link.detail.contains(student.id)))
-    site.changed(delete(Student).filter_by(id=student.id))
+        rows_changed(db, delete(model).filter_by(student_id=student.id))
+    rows_changed(db, delete(Mail).where(Mail.about.contains(student.id)))
+    rows_changed(db, delete(Link).where(Link.detail.contains(student.id)))
+    rows_changed(db, delete(Student).filter_by(id=student.id))
 
 
-def _forget_addresses(site: Site, school: School, addresses: set[str]) -> None:
+def _forget_addresses(db: Session, school: School, addresses: set[str]) -> None:
     """Sessions, links and mail, unless the address still has business with another school."""
     for address in addresses:
-        site.changed(delete(Mail).filter_by(address=address, school_id=school.id))
+        rows_changed(db, delete(Mail).filter_by(address=address, school_id=school.id))
         # A student may have tried sharing with themselves.
-        site.changed(delete(Notice).filter_by(recipient_email=address, school_id=school.id))
+        rows_changed(db, delete(Notice).filter_by(recipient_email=address, school_id=school.id))
         elsewhere = (
             select(Diploma.id)
             .filter_by(email=address)
@@ -170,7 +173,7 @@ def _forget_addresses(site: Site, school: School, addresses: set[str]) -> None:
                 )
             )
         )
-        if site.db.scalar(elsewhere.limit(1)) is None:
-            site.changed(delete(Mail).filter_by(address=address, school_id=None))
-            site.changed(delete(Link).filter_by(address=address, school_id=None))
-            site.changed(delete(Visit).filter_by(address=address))
+        if db.scalar(elsewhere.limit(1)) is None:
+            rows_changed(db, delete(Mail).filter_by(address=address, school_id=None))
+            rows_changed(db, delete(Link).filter_by(address=address, school_id=None))
+            rows_changed(db, delete(Visit).filter_by(address=address))

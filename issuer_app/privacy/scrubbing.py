@@ -6,7 +6,9 @@ from contextlib import suppress
 from pathlib import Path
 
 from sqlalchemy import select, update
+from sqlalchemy.orm import Session
 
+from issuer_app.core.database import rows_changed
 from issuer_app.core.errors import Refusal
 from issuer_app.core.streams import batches
 from issuer_app.installation.site import Site
@@ -15,23 +17,25 @@ from issuer_app.students.models import Case
 _ABANDONED_SECONDS = 600
 
 
-def is_due(site: Site) -> bool:
-    return site.db.scalar(select(Case.id).filter_by(scrub_due=True).limit(1)) is not None
+def is_due(db: Session) -> bool:
+    return db.scalar(select(Case.id).filter_by(scrub_due=True).limit(1)) is not None
 
 
 def scrub(site: Site) -> None:
-    due = site.db.scalars(select(Case.id).filter_by(scrub_due=True)).all()
-    site.db.commit()
+    with site.transaction():
+        due = site.db.scalars(select(Case.id).filter_by(scrub_due=True)).all()
     clear_scratch(site)
-    if site.engine.dialect.name == "sqlite":
-        with site.engine.connect().execution_options(isolation_level="AUTOCOMMIT") as connection:
+    if site.database.engine.dialect.name == "sqlite":
+        with site.database.engine.connect().execution_options(
+            isolation_level="AUTOCOMMIT"
+        ) as connection:
             # Overwriting deleted rows misses the copies that a split page leaves in its free part.
             connection.exec_driver_sql("VACUUM")
             if connection.exec_driver_sql("PRAGMA wal_checkpoint(TRUNCATE)").scalar():
                 raise Refusal("A long read keeps erased data in the write-ahead log for now.")
-    for batch in batches(due):
-        site.changed(update(Case).where(Case.id.in_(batch)).values(scrub_due=False))
-    site.db.commit()
+    with site.transaction():
+        for batch in batches(due):
+            rows_changed(site.db, update(Case).where(Case.id.in_(batch)).values(scrub_due=False))
 
 
 def clear_scratch(site: Site) -> None:

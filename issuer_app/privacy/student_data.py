@@ -5,13 +5,15 @@ from collections.abc import Iterator
 from datetime import date, datetime
 from typing import Any
 
+from sqlalchemy.orm import Session
+
 from diploma_format.record import iso_time
 from issuer_app.audit import log
 from issuer_app.awards import files, queries
 from issuer_app.awards import holders as students
 from issuer_app.awards.listing import diploma_json
 from issuer_app.core.streams import Member, zip_stream
-from issuer_app.installation.site import Site
+from issuer_app.core.vault import Vault
 from issuer_app.privacy import terms
 from issuer_app.sharing import consent, notices, receipts
 from issuer_app.sharing import shares as sharing
@@ -21,14 +23,14 @@ from issuer_app.students.models import Student
 FORMAT = "diploma-student-data/1"
 
 
-def export(site: Site, student: Student) -> bytes:
-    log.access(site, student.school_id, log.THE_STUDENT, "to export it", log.About(student.email))
-    return b"".join(zip_stream(_members(site, student)))
+def export(db: Session, vault: Vault, student: Student) -> bytes:
+    log.access(db, student.school_id, log.THE_STUDENT, "to export it", log.About(student.email))
+    return b"".join(zip_stream(_members(db, vault, student)))
 
 
-def _members(site: Site, student: Student) -> Iterator[Member]:
-    diplomas = students.diplomas_of(site, student)
-    revocations = (queries.revocation_of(site, diploma) for diploma in diplomas)
+def _members(db: Session, vault: Vault, student: Student) -> Iterator[Member]:
+    diplomas = students.diplomas_of(db, student)
+    revocations = (queries.revocation_of(db, diploma) for diploma in diplomas)
     recipient = "recipient", "recipient_email"
     data = {
         "format": FORMAT,
@@ -41,25 +43,25 @@ def _members(site: Site, student: Student) -> Iterator[Member]:
         ],
         "requests": [
             _pick(case, "right", "message", "opened_at", "due_on", "outcome", "answer", "closed_at")
-            for case in cases.of_student(site, student)
+            for case in cases.of_student(db, student)
         ],
         "shares": [
             _pick(share, *recipient, "diploma_id", "scope", "until", "max_uses", "uses")
-            for share in sharing.of(site, student)
+            for share in sharing.of(db, student)
         ],
         "enquiries": [
-            _pick(one, *recipient, "purpose") for one in sharing.enquiries_to(site, student)
+            _pick(one, *recipient, "purpose") for one in sharing.enquiries_to(db, student)
         ],
         "notices": [
             _pick(notice, *recipient, "diploma_id", "created_at", "confirmed_at")
-            for notice in notices.about(site, [diploma.id for diploma in diplomas])
+            for notice in notices.about(db, [diploma.id for diploma in diplomas])
         ],
-        "log": log.of_student(site, student.school_id, student.email),
+        "log": log.of_student(db, student.school_id, student.email),
     }
     yield "data.json", _json(data)
-    if (chain := consent.chain_of(site, student)).operations:
+    if (chain := consent.chain_of(db, student)).operations:
         yield "consent-receipt.json", receipts.as_file(chain)
-    yield from ((files.file_name(one), files.issued_file(site, one)) for one in diplomas)
+    yield from ((files.file_name(one), files.issued_file(db, vault, one)) for one in diplomas)
 
 
 def _pick(row: object, *names: str) -> dict[str, Any]:

@@ -3,8 +3,9 @@
 from importlib.resources import files
 from string import Template
 
+from sqlalchemy.orm import Session
+
 from issuer_app.audit import log
-from issuer_app.installation.site import Site
 from issuer_app.schools.models import School
 
 MAX_RETENTION_MONTHS = 1200
@@ -19,9 +20,8 @@ def notice(school: School) -> str:
     return school.privacy_notice or plain.substitute(school=school.name, retention=retention)
 
 
-def set_retention(site: Site, school: School, months: int | None, by: str) -> None:
+def set_retention(db: Session, school: School, months: int | None, by: str) -> None:
     if months != school.retention_months:
         school.retention_months = months
         period = f"{months} months" if months else "no limit"
-        log.write(site, school.id, "retention", by, f"to set the retention period to {period}")
-    site.db.commit()
+        log.write(db, school.id, "retention", by, f"to set the retention period to {period}")

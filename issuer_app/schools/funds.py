@@ -19,9 +19,9 @@ class Funds(NamedTuple):
 
 
 def of(site: Site, school: School) -> Funds:
-    signer = services.find_issuer(site, school.address).signer
+    signer = services.find_issuer(site.db, site.chain, school.address).signer
     wei = site.chain.node.balance(signer)
-    transactions = wei // max(estimated_wei(site, 1), 1)
+    transactions = wei // max(estimated_wei(site.chain, 1), 1)
     low = transactions < LOW_TRANSACTIONS and not site.settings.development
     return Funds(signer, wei, transactions, low)
 

@@ -7,6 +7,7 @@ decide nothing, so it does not matter which version of a transaction lands, or w
 from collections.abc import Sequence
 from typing import Literal
 
+from issuer_app.chain.connection import Chain
 from issuer_app.chain.transactions import MAX_OPEN, TransactionQueue
 from issuer_app.core.streams import batches
 from issuer_app.installation.site import Site
@@ -28,39 +29,39 @@ def advance(
 
     # Fixed batches, so that every process comes to the same transactions.
     all_batches = list(batches(sorted(digests), MAX_BATCH))
-    if _missing(site, school, change, all_batches):
+    if _missing(site.chain, school, change, all_batches):
         signer = schools.working_signer(site, school, to_issue=change == "issue")
-        outbox = TransactionQueue(site, signer, school.fee_cap_gwei)
-        # Asked again now that the outbox has read the nonce, lest a batch land in between.
-        for batch in _missing(site, school, change, all_batches)[:MAX_OPEN]:
-            outbox.add(getattr(site.chain.registry, change)(school.address, batch), subject)
-        outbox.send()
+        queue = TransactionQueue(site.database, site.chain, signer, school.fee_cap_gwei)
+        # Asked again now that the queue has read the nonce, lest a batch land in between.
+        for batch in _missing(site.chain, school, change, all_batches)[:MAX_OPEN]:
+            queue.add(getattr(site.chain.registry, change)(school.address, batch), subject)
+        queue.send()
     deep = site.chain.confirmed_block()
-    if _missing(site, school, change, all_batches):
+    if _missing(site.chain, school, change, all_batches):
         return False
     # The same times, since an earlier revocation that was undone may still show at that depth.
-    then, latest = (_times(site, school, change, digests, block) for block in (deep, None))
+    then, latest = (_times(site.chain, school, change, digests, block) for block in (deep, None))
     return all(then.values()) and then == latest
 
 
-def estimated_wei(site: Site, entries: int) -> int:
+def estimated_wei(chain: Chain, entries: int) -> int:
     """What registering this many roots or digests costs at today's fees, data fees aside."""
     gas = _GAS_FOR_ONE + (entries - 1) * _GAS_FOR_EACH_MORE
-    return gas * site.chain.node.gas_price() if entries else 0
+    return gas * chain.node.gas_price() if entries else 0
 
 
 def _times(
-    site: Site, school: School, change: Change, digests: Sequence[bytes], block: int | None = None
+    chain: Chain, school: School, change: Change, digests: Sequence[bytes], block: int | None = None
 ) -> dict[bytes, int]:
-    slots = site.chain.entries(school.address, digests, block)
+    slots = chain.entries(school.address, digests, block)
     return {digest: times[change == "revoke"] for digest, times in slots.items()}
 
 
 def _missing(
-    site: Site, school: School, change: Change, all_batches: Sequence[Sequence[bytes]]
+    chain: Chain, school: School, change: Change, all_batches: Sequence[Sequence[bytes]]
 ) -> list[Sequence[bytes]]:
     def lacking(digests: Sequence[bytes]) -> set[bytes]:
-        return {one for one, time in _times(site, school, change, digests).items() if not time}
+        return {one for one, time in _times(chain, school, change, digests).items() if not time}
 
     # A batch lands whole, so one digest of each shows most gaps at a fraction of the cost.
     gaps = lacking([batch[0] for batch in all_batches])

@@ -7,8 +7,10 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from sqlalchemy import select
+from sqlalchemy.orm import Session
 
 from issuer_app.chain import keys
+from issuer_app.chain.connection import Chain
 from issuer_app.core.errors import NotFound, Refusal
 from issuer_app.installation.site import Site
 from issuer_app.schools import signers
@@ -34,18 +36,18 @@ class Profile:
     contact: str = ""
 
 
-def all_schools(site: Site) -> list[School]:
-    return list(site.db.scalars(select(School).order_by(School.slug)))
+def all_schools(db: Session) -> list[School]:
+    return list(db.scalars(select(School).order_by(School.slug)))
 
 
-def find_school(site: Site, slug: str) -> School | None:
-    return site.db.scalar(select(School).where(School.slug == slug))
+def find_school(db: Session, slug: str) -> School | None:
+    return db.scalar(select(School).where(School.slug == slug))
 
 
-def get_school(site: Site, slug: str) -> School:
-    school = find_school(site, slug)
+def get_school(db: Session, slug: str) -> School:
+    school = find_school(db, slug)
     if school is None:
-        known = ", ".join(one.slug for one in all_schools(site)) or "none yet"
+        known = ", ".join(one.slug for one in all_schools(db)) or "none yet"
         raise UnknownSchool(f"There is no school {slug!r} here. Schools: {known}.")
     return school
 
@@ -80,14 +82,14 @@ def checked_profile(name: str, website: str = "", contact: str = "") -> Profile:
     return Profile(printable_name(name), public_text(website), public_text(contact))
 
 
-def check_slug(site: Site, slug: str, address: str | None = None) -> School | None:
+def check_slug(db: Session, slug: str, address: str | None = None) -> School | None:
     """Refuse a slug that is malformed or another issuer's. Gives this issuer's school, if any."""
     if not re.fullmatch("[a-z0-9][a-z0-9-]{0,39}", slug):
         raise Refusal("A school's slug is up to 40 lower-case letters, digits and hyphens.")
-    school = find_school(site, slug)
+    school = find_school(db, slug)
     if school and school.address != address:
         raise Refusal(f"The slug {slug!r} belongs to {school.name} ({school.address}).")
-    twin = site.db.scalar(select(School).where(School.address == address, School.slug != slug))
+    twin = db.scalar(select(School).where(School.address == address, School.slug != slug))
     if twin:
         raise Refusal(f"{address} is already here, as school {twin.slug!r}.")
     return school
@@ -100,21 +102,22 @@ def admission(
 
     A school that brings its own `signer` issues from its own installation, not from this one.
     """
-    school = check_slug(site, slug, owner) or School(slug=slug, address=owner)
+    school = check_slug(site.db, slug, owner) or School(slug=slug, address=owner)
     if issuer := site.chain.registry.issuer(owner):
         raise Refusal(f"{owner} is already admitted, as {issuer.name}.")
-    school.name = profile.name
-    site.db.add(school)
-    site.db.commit()
-    held = iter(signers.addresses(site, school))
-    signer = signer or next(held, None) or signers.make(site, school)
+    with site.transaction():
+        school.name = profile.name
+        site.db.add(school)
+        site.db.flush()
+        held = iter(signers.addresses(site.db, school))
+        signer = signer or next(held, None) or signers.make(site.db, site.vault, school)
     return site.chain.registry.admit(owner, signer, profile.name, profile.website, profile.contact)
 
 
 def adopt(site: Site, slug: str, address: str, signer: "LocalAccount") -> School:
     """Host a school that is already in the registry."""
-    school = check_slug(site, slug, address) or School(slug=slug, address=address)
-    issuer = _issuer(site, address)
+    school = check_slug(site.db, slug, address) or School(slug=slug, address=address)
+    issuer = _issuer(site.chain, address)
     if signer.address == issuer.owner:
         raise Refusal("This is the owner key, which must stay offline. Give the signer key.")
     if signer.address != issuer.signer:
@@ -122,55 +125,53 @@ def adopt(site: Site, slug: str, address: str, signer: "LocalAccount") -> School
     school.name = issuer.name
     site.db.add(school)
     site.db.flush()
-    signers.keep(site, school, signer)
-    site.db.commit()
+    signers.keep(site.db, site.vault, school, signer)
     return school
 
 
-def renaming(site: Site, issuer: "Issuer", name: str | None, website: str | None) -> "Call":
+def renaming(chain: Chain, issuer: "Issuer", name: str | None, website: str | None) -> "Call":
     """The registrar's call that changes whichever of the two is given."""
-    return site.chain.registry.rename(
+    return chain.registry.rename(
         issuer.address,
         issuer.name if name is None else printable_name(name),
         issuer.website if website is None else public_text(website),
     )
 
 
-def find_issuer(site: Site, slug_or_address: str) -> "Issuer":
+def find_issuer(db: Session, chain: Chain, slug_or_address: str) -> "Issuer":
     """Any school in the registry, hosted here or not."""
     if re.fullmatch("0x[0-9a-fA-F]{40}", slug_or_address):
-        return _issuer(site, keys.checked_address(slug_or_address))
-    return _issuer(site, get_school(site, slug_or_address).address)
+        return _issuer(chain, keys.checked_address(slug_or_address))
+    return _issuer(chain, get_school(db, slug_or_address).address)
 
 
 def refresh(site: Site, school: School) -> "Issuer":
     """The school as the registry has it now."""
-    issuer = _issuer(site, school.address)
-    school.name, school.signer = issuer.name, issuer.signer
-    site.db.commit()
+    issuer = _issuer(site.chain, school.address)
+    with site.transaction():
+        school.name, school.signer = issuer.name, issuer.signer
     return issuer
 
 
-def refresh_all(site: Site) -> None:
-    names = {issuer.address: issuer.name for issuer in site.chain.registry.issuers()}
-    for school in all_schools(site):
+def refresh_all(db: Session, chain: Chain) -> None:
+    names = {issuer.address: issuer.name for issuer in chain.registry.issuers()}
+    for school in all_schools(db):
         school.name = names.get(school.address, school.name)
-    site.db.commit()
 
 
 def working_signer(site: Site, school: School, *, to_issue: bool = False) -> "LocalAccount":
     """The school's signer key, provided that the registry would accept it."""
     issuer = refresh(site, school)
-    key = signers.current(site, school, issuer)
+    key = signers.current(site.db, site.vault, school, issuer)
     if to_issue and issuer.suspended:
         raise Refusal(f"{school.name} is suspended from issuing. It can still revoke.")
     return key
 
 
-def signs_here(site: Site, school: School) -> bool:
+def signs_here(db: Session, chain: Chain, school: School) -> bool:
     """Whether this installation holds the school's signer, as until the school leaves."""
-    issuer = site.chain.registry.issuer(school.address)
-    return issuer is not None and issuer.signer in signers.addresses(site, school)
+    issuer = chain.registry.issuer(school.address)
+    return issuer is not None and issuer.signer in signers.addresses(db, school)
 
 
 def check_signer(site: Site, school: School, *, to_issue: bool = False) -> None:
@@ -179,8 +180,8 @@ def check_signer(site: Site, school: School, *, to_issue: bool = False) -> None:
         working_signer(site, school, to_issue=to_issue)
 
 
-def _issuer(site: Site, address: str) -> "Issuer":
-    issuer = site.chain.registry.issuer(address)
+def _issuer(chain: Chain, address: str) -> "Issuer":
+    issuer = chain.registry.issuer(address)
     if issuer is None:
         raise Refusal(f"The registrar has not admitted {address}.")
     return issuer

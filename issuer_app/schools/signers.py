@@ -7,9 +7,11 @@ is replaced, so neither a key nor its ether is ever lost.
 from typing import TYPE_CHECKING
 
 from sqlalchemy import select
+from sqlalchemy.orm import Session
 
 from issuer_app.chain import fees, keys, transactions
 from issuer_app.core.errors import Refusal
+from issuer_app.core.vault import Vault
 from issuer_app.installation.site import Site
 from issuer_app.schools.models import School, SignerKey
 
@@ -21,30 +23,29 @@ if TYPE_CHECKING:
 _SWEEP_GAS = 100_000  # A transfer takes 21,000; a rollup adds a data fee.
 
 
-def keep(site: Site, school: School, key: "LocalAccount") -> None:
-    keystore = keys.lock(key, site.vault)
-    site.db.merge(SignerKey(school_id=school.id, address=key.address, keystore=keystore))
+def keep(db: Session, vault: Vault, school: School, key: "LocalAccount") -> None:
+    keystore = keys.lock(key, vault)
+    db.merge(SignerKey(school_id=school.id, address=key.address, keystore=keystore))
 
 
-def make(site: Site, school: School) -> str:
+def make(db: Session, vault: Vault, school: School) -> str:
     """Store a new key, and give its address."""
     key = keys.new_key()
-    keep(site, school, key)
-    site.db.commit()
+    keep(db, vault, school, key)
     return key.address
 
 
-def addresses(site: Site, school: School) -> list[str]:
-    return list(site.db.scalars(select(SignerKey.address).filter_by(school_id=school.id)))
+def addresses(db: Session, school: School) -> list[str]:
+    return list(db.scalars(select(SignerKey.address).filter_by(school_id=school.id)))
 
 
-def all_keys(site: Site, school: School) -> list["LocalAccount"]:
-    stored = site.db.scalars(select(SignerKey.keystore).filter_by(school_id=school.id))
-    return [keys.unlock(keystore, site.vault) for keystore in stored]
+def all_keys(db: Session, vault: Vault, school: School) -> list["LocalAccount"]:
+    stored = db.scalars(select(SignerKey.keystore).filter_by(school_id=school.id))
+    return [keys.unlock(keystore, vault) for keystore in stored]
 
 
-def current(site: Site, school: School, issuer: "Issuer") -> "LocalAccount":
-    held = {str(key.address): key for key in all_keys(site, school)}
+def current(db: Session, vault: Vault, school: School, issuer: "Issuer") -> "LocalAccount":
+    held = {str(key.address): key for key in all_keys(db, vault, school)}
     if not held:
         raise Refusal(f"{school.name} keeps its own signer key, so it signs elsewhere.")
     if issuer.signer not in held:
@@ -52,9 +53,9 @@ def current(site: Site, school: School, issuer: "Issuer") -> "LocalAccount":
     return held[issuer.signer]
 
 
-def last_known(site: Site, school: School) -> "LocalAccount":
+def last_known(db: Session, vault: Vault, school: School) -> "LocalAccount":
     """A key for when no node can be asked, or when any key with ether will do."""
-    held = sorted(all_keys(site, school), key=lambda key: key.address != school.signer)
+    held = sorted(all_keys(db, vault, school), key=lambda key: key.address != school.signer)
     if not held:
         raise Refusal(f"{school.name} keeps its own signer key, so it signs elsewhere.")
     return held[0]
@@ -67,5 +68,5 @@ def sweep(site: Site, key: "LocalAccount", to: str) -> int:
     node = site.chain.node
     wei = max(node.balance(key.address) - _SWEEP_GAS * fees.ceiling(node.fees()), 0)
     if wei:
-        transactions.transact(site, key, Call(to, b"", wei))
+        transactions.transact(site.database, site.chain, key, Call(to, b"", wei))
     return wei

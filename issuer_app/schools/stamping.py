@@ -3,9 +3,11 @@
 from collections.abc import Sequence
 
 from sqlalchemy import Select, delete, select
+from sqlalchemy.orm import Session
 
 from diploma_format.record import new_id
 from issuer_app.chain.transactions import TransactionQueue
+from issuer_app.core.database import rows_changed
 from issuer_app.core.streams import batches
 from issuer_app.installation.site import Site
 from issuer_app.schools import signers
@@ -14,12 +16,12 @@ from issuer_app.schools.models import School, WaitingStamp
 _BATCH = 128
 
 
-def request(site: Site, school: School, hashes: Sequence[bytes]) -> None:
+def request(db: Session, school: School, hashes: Sequence[bytes]) -> None:
     """Within the caller's database transaction."""
     for batch in batches(hashes, _BATCH):
         batch_id = new_id()
         for one in batch:
-            site.db.merge(WaitingStamp(hash=one, school_id=school.id, batch=batch_id))
+            db.merge(WaitingStamp(hash=one, school_id=school.id, batch=batch_id))
 
 
 def waiting() -> Select[str]:
@@ -33,11 +35,16 @@ def advance(site: Site, batch_id: str) -> bool:
         return True
     school, hashes = site.db.get_one(School, rows[0].school_id), sorted(row.hash for row in rows)
     stamps = site.chain.registry.stamps
-    outbox = TransactionQueue(site, signers.last_known(site, school), school.fee_cap_gwei)
+    queue = TransactionQueue(
+        site.database,
+        site.chain,
+        signers.last_known(site.db, site.vault, school),
+        school.fee_cap_gwei,
+    )
     if not all(stamps.times(hashes)):
-        outbox.add(stamps.stamp(hashes), batch_id)
-        outbox.send()
+        queue.add(stamps.stamp(hashes), batch_id)
+        queue.send()
     if confirmed := all(stamps.times(hashes, site.chain.confirmed_block())):
-        site.changed(delete(WaitingStamp).filter_by(batch=batch_id))
-        site.db.commit()
+        with site.transaction():
+            rows_changed(site.db, delete(WaitingStamp).filter_by(batch=batch_id))
     return confirmed

@@ -7,10 +7,13 @@ from urllib.parse import urlsplit
 
 from sqlalchemy import select
 from sqlalchemy.exc import IntegrityError
+from sqlalchemy.orm import Session
 
 from issuer_app.audit import log
 from issuer_app.core.database import now
 from issuer_app.core.errors import NotFound, Refusal
+from issuer_app.core.settings import Settings
+from issuer_app.core.vault import Vault
 from issuer_app.installation.site import Site
 from issuer_app.schools import signers
 from issuer_app.sharing import receipts, signatures
@@ -22,9 +25,9 @@ from issuer_app.students.models import Right, Student
 _ASSERTION = ("authenticatorData", "clientDataJSON", "signature")
 
 
-def chain_of(site: Site, student: Student) -> Chain:
+def chain_of(db: Session, student: Student) -> Chain:
     stored = select(StoredOperation).filter_by(student_id=student.id)
-    rows = site.db.scalars(stored.order_by(StoredOperation.position))
+    rows = db.scalars(stored.order_by(StoredOperation.position))
     return Chain(Operation(row.content, row.signature) for row in rows)
 
 
@@ -33,14 +36,22 @@ def current_chain(site: Site, student: Student) -> Chain:
 
     Raises `ChainError` if that cannot be known.
     """
-    chain = chain_of(site, student)
+    chain = chain_of(site.db, student)
     if not chain.objection_ids():
         return chain
     stamped = receipts.stamped_objections(chain, site.chain.registry)
     for request in chain.requests:
         if id_of(chain.next_answer(request.id)) in stamped:
-            _answer(site, student, chain, request, None, "an objection logged on chain")
-            site.db.commit()
+            with site.transaction():
+                _answer(
+                    site.db,
+                    site.vault,
+                    student,
+                    chain,
+                    request,
+                    None,
+                    "an objection logged on chain",
+                )
     return chain
 
 
@@ -51,28 +62,29 @@ def notice_objections(site: Site) -> None:
             current_chain(site, student)
 
 
-def passkey_of(site: Site, chain: Chain) -> Operation | None:
+def passkey_of(settings: Settings, chain: Chain) -> Operation | None:
     """The newest passkey, if it works at this portal's address."""
     newest = chain.of_kind(Kind.PASSKEY)[-1:]
-    return next((one for one in newest if one.content["origin"] == origin(site)), None)
+    return next((one for one in newest if one.content["origin"] == origin(settings)), None)
 
 
-def origin(site: Site) -> str:
-    return site.settings.portal_url.lower().removesuffix(":443")
+def origin(settings: Settings) -> str:
+    return settings.portal_url.lower().removesuffix(":443")
 
 
-def host(site: Site) -> str:
-    return str(urlsplit(origin(site)).hostname)
+def host(settings: Settings) -> str:
+    return str(urlsplit(origin(settings)).hostname)
 
 
 def add_passkey(site: Site, student: Student, answer: str, challenge: bytes) -> None:
     chain = _opened(site, student)
     earlier = chain.of_kind(Kind.RELATIONSHIP, Kind.PASSKEY)[-1]
-    content = signatures.new_passkey(earlier.id, answer, challenge, origin(site), host(site))
-    _sign_and_add(site, student, chain, content)
+    content = signatures.new_passkey(
+        earlier.id, answer, challenge, origin(site.settings), host(site.settings)
+    )
+    _sign_and_add(site.db, site.vault, student, chain, content)
     what = "to replace the passkey" if earlier.kind is Kind.PASSKEY else "to set up a passkey"
-    _log(site, student, "consent", log.THE_STUDENT, what)
-    site.db.commit()
+    _log(site.db, student, "consent", log.THE_STUDENT, what)
 
 
 def ask(
@@ -91,18 +103,22 @@ def ask(
     ]
     root = child(Kind.COLLECT, chain.of_kind(Kind.RELATIONSHIP)[0].id)
     parent = (
-        same[-1] if same else _sign_and_add(site, student, chain, {**root, **collection, **today})
+        same[-1]
+        if same
+        else _sign_and_add(site.db, site.vault, student, chain, {**root, **collection, **today})
     )
     # The serial number tells two requests with the same terms apart.
     terms = {**processing, **today, "serial": len(chain.operations)}
-    request = _sign_and_add(site, student, chain, {**child(Kind.PROCESS, parent.id), **terms})
-    _log(site, student, "consent", by, f"to ask for consent to {processing['way']}")
+    request = _sign_and_add(
+        site.db, site.vault, student, chain, {**child(Kind.PROCESS, parent.id), **terms}
+    )
+    _log(site.db, student, "consent", by, f"to ask for consent to {processing['way']}")
     return request
 
 
 def answer(site: Site, student: Student, request_id: str, answer_id: str, signed: str) -> None:
     """Add the answer that the student saw offered. Withdrawing works even with no passkey."""
-    chain = chain_of(site, student)
+    chain = chain_of(site.db, student)
     request = next((one for one in chain.requests if one.id == request_id), None)
     if request is None:
         raise NotFound("There is no such request.")
@@ -110,12 +126,11 @@ def answer(site: Site, student: Student, request_id: str, answer_id: str, signed
     if id_of(content) != answer_id:
         return  # A second click, which must not undo the first.
     try:
-        signature = _student_signature(content, signed, passkey_of(site, chain))
+        signature = _student_signature(content, signed, passkey_of(site.settings, chain))
     except signatures.BadSignature:
         if content["kind"] == Kind.CONSENT:
             raise
-    _answer(site, student, chain, request, signature, log.THE_STUDENT)
-    site.db.commit()
+    _answer(site.db, site.vault, student, chain, request, signature, log.THE_STUDENT)
 
 
 def period_end(day: date) -> str:
@@ -137,23 +152,24 @@ def _student_signature(content: Content, signed: str, passkey: Operation | None)
 
 
 def _answer(
-    site: Site,
+    db: Session,
+    vault: Vault,
     student: Student,
     chain: Chain,
     request: Operation,
     signature: dict[str, str] | None,
     who: str,
 ) -> None:
-    given = _add(site, student, chain, Operation(chain.next_answer(request.id), signature))
-    _sign_and_add(site, student, chain, child(Kind.ACKNOWLEDGMENT, given.id))
+    given = _add(db, student, chain, Operation(chain.next_answer(request.id), signature))
+    _sign_and_add(db, vault, student, chain, child(Kind.ACKNOWLEDGMENT, given.id))
     what = request.content.get("way") or f"the collection of {request.content['category']}"
-    _log(site, student, given.kind, who, f"to {what}")
+    _log(db, student, given.kind, who, f"to {what}")
     if given.kind is Kind.OBJECTION and request.kind is Kind.COLLECT:
-        cases.open_case(site, student, Right.ERASURE, f"The student objected to {what}.")
+        cases.open_case(db, student, Right.ERASURE, f"The student objected to {what}.")
 
 
 def _opened(site: Site, student: Student) -> Chain:
-    chain = chain_of(site, student)
+    chain = chain_of(site.db, student)
     if not chain.operations:
         chain_id, registry = site.chain.identity
         content = {
@@ -164,29 +180,28 @@ def _opened(site: Site, student: Student) -> Chain:
             "school": student.school.address,
             "student": student.email,
         }
-        _sign_and_add(site, student, chain, content)
+        _sign_and_add(site.db, site.vault, student, chain, content)
     return chain
 
 
-def _sign_and_add(site: Site, student: Student, chain: Chain, content: Content) -> Operation:
-    key = signers.last_known(site, student.school)
-    return _add(site, student, chain, signatures.by_school(content, key))
+def _sign_and_add(
+    db: Session, vault: Vault, student: Student, chain: Chain, content: Content
+) -> Operation:
+    key = signers.last_known(db, vault, student.school)
+    return _add(db, student, chain, signatures.by_school(content, key))
 
 
-def _add(site: Site, student: Student, chain: Chain, operation: Operation) -> Operation:
+def _add(db: Session, student: Student, chain: Chain, operation: Operation) -> Operation:
     owners = {"school_id": student.school_id, "student_id": student.id}
     position = len(chain.operations)
-    site.db.add(
-        StoredOperation(id=operation.id, position=position, **owners, **operation._asdict())
-    )
+    db.add(StoredOperation(id=operation.id, position=position, **owners, **operation._asdict()))
     try:
-        site.db.flush()
+        db.flush()
     except IntegrityError:
-        site.db.rollback()
         raise Refusal("Something else changed at the same moment. Look again.") from None
     chain.operations[operation.id] = operation
     return operation
 
 
-def _log(site: Site, student: Student, action: str, who: str, why: str) -> None:
-    log.write(site, student.school_id, action, who, why, [log.About(student.email)])
+def _log(db: Session, student: Student, action: str, who: str, why: str) -> None:
+    log.write(db, student.school_id, action, who, why, [log.About(student.email)])

@@ -3,20 +3,20 @@
 from collections.abc import Sequence
 
 from sqlalchemy import select
+from sqlalchemy.orm import Session
 
 from diploma_format.record import new_id
 from issuer_app.core.database import now
 from issuer_app.core.errors import NotFound
 from issuer_app.core.tokens import hashed
-from issuer_app.installation.site import Site
 from issuer_app.mail import queue as mail
 from issuer_app.mail.models import Kind
 from issuer_app.sharing.models import Notice, Share
 
 
-def tell_recipients(site: Site, diploma_ids: Sequence[str], case_id: str | None = None) -> None:
+def tell_recipients(db: Session, diploma_ids: Sequence[str], case_id: str | None = None) -> None:
     """Within the caller's transaction. An erasure has a `case_id`, and a correction none."""
-    shares = site.db.scalars(select(Share).where(Share.diploma_id.in_(diploma_ids), Share.uses > 0))
+    shares = db.scalars(select(Share).where(Share.diploma_id.in_(diploma_ids), Share.uses > 0))
     for share in {(one.diploma_id, one.recipient_email): one for one in shares}.values():
         notice = Notice(
             id=new_id(),
@@ -26,28 +26,27 @@ def tell_recipients(site: Site, diploma_ids: Sequence[str], case_id: str | None 
             recipient=share.recipient,
             recipient_email=share.recipient_email,
         )
-        site.db.add(notice)
-        mail.post(site, Kind.NOTICE, notice.recipient_email, notice.school_id, notice.id)
+        db.add(notice)
+        mail.post(db, Kind.NOTICE, notice.recipient_email, notice.school_id, notice.id)
 
 
-def about(site: Site, diploma_ids: Sequence[str]) -> Sequence[Notice]:
-    return site.db.scalars(select(Notice).where(Notice.diploma_id.in_(diploma_ids))).all()
+def about(db: Session, diploma_ids: Sequence[str]) -> Sequence[Notice]:
+    return db.scalars(select(Notice).where(Notice.diploma_id.in_(diploma_ids))).all()
 
 
-def of_case(site: Site, case_id: str) -> Sequence[Notice]:
-    return site.db.scalars(select(Notice).filter_by(case_id=case_id)).all()
+def of_case(db: Session, case_id: str) -> Sequence[Notice]:
+    return db.scalars(select(Notice).filter_by(case_id=case_id)).all()
 
 
-def by_token(site: Site, token: str) -> Notice:
-    notice = site.db.scalar(select(Notice).filter_by(token_hash=hashed(token)))
+def by_token(db: Session, token: str) -> Notice:
+    notice = db.scalar(select(Notice).filter_by(token_hash=hashed(token)))
     if notice is None:
         raise NotFound("This link is not valid.")
     return notice
 
 
-def confirm(site: Site, notice: Notice) -> None:
+def confirm(notice: Notice) -> None:
     notice.confirmed_at = notice.confirmed_at or now()
-    site.db.commit()
 
 
 def wording(notice: Notice) -> str:

@@ -5,13 +5,14 @@ from dataclasses import dataclass
 from datetime import timedelta
 
 from sqlalchemy import delete, select, update
+from sqlalchemy.orm import Session
 
 from issuer_app.audit import log
 from issuer_app.awards import files
 from issuer_app.awards import holders as students
 from issuer_app.awards.models import Diploma
 from issuer_app.core.addresses import checked_address
-from issuer_app.core.database import now
+from issuer_app.core.database import now, rows_changed
 from issuer_app.core.errors import NotFound, Refusal
 from issuer_app.core.tokens import hashed
 from issuer_app.installation.site import Site
@@ -76,30 +77,26 @@ def offer(site: Site, student: Student, diploma: Diploma, terms: Terms) -> None:
             max_uses=terms.max_uses,
         )
     )
-    site.changed(delete(Enquiry).filter_by(student_id=student.id, recipient_email=email))
-    site.db.commit()
+    rows_changed(site.db, delete(Enquiry).filter_by(student_id=student.id, recipient_email=email))
 
 
-def send_allowed(site: Site, student: Student) -> None:
+def send_allowed(db: Session, student: Student) -> None:
     """Mail the link of each share that has just got its consent."""
-    chain = consent.chain_of(site, student)
-    for share in of(site, student):
+    chain = consent.chain_of(db, student)
+    for share in of(db, student):
         unsent = update(Share).filter_by(id=share.id, sent=False).values(sent=True)
-        if chain.allows(share.request_id, now().date()) and site.changed(unsent):
-            mail.post(site, Kind.SHARED, share.recipient_email, share.school_id, share.id)
+        if chain.allows(share.request_id, now().date()) and rows_changed(db, unsent):
+            mail.post(db, Kind.SHARED, share.recipient_email, share.school_id, share.id)
             about = log.About(student.email, share.diploma_id)
-            log.write(
-                site, share.school_id, "share", log.THE_STUDENT, f"with {_who(share)}", [about]
-            )
-    site.db.commit()
+            log.write(db, share.school_id, "share", log.THE_STUDENT, f"with {_who(share)}", [about])
 
 
-def of(site: Site, student: Student) -> Sequence[Share]:
-    return site.db.scalars(select(Share).filter_by(student_id=student.id)).all()
+def of(db: Session, student: Student) -> Sequence[Share]:
+    return db.scalars(select(Share).filter_by(student_id=student.id)).all()
 
 
-def by_token(site: Site, token: str) -> Share:
-    share = site.db.scalar(select(Share).filter_by(token_hash=hashed(token)))
+def by_token(db: Session, token: str) -> Share:
+    share = db.scalar(select(Share).filter_by(token_hash=hashed(token)))
     if share is None or share.uses >= share.max_uses or share.until < now().date():
         raise NotShared
     return share
@@ -113,50 +110,47 @@ def release(site: Site, share: Share) -> Release:
     try:
         chain = consent.current_chain(site, student)
         # A school that has left may have had a withdrawal elsewhere.
-        held_back = student.restricted or not signs_here(site, student.school)
+        held_back = student.restricted or not signs_here(site.db, site.chain, student.school)
         if held_back or not chain.allows(share.request_id, now().date()):
             raise NotShared
-        data = files.issued_file(site, diploma)
+        data = files.issued_file(site.db, site.vault, diploma)
         result = site.chain.verify(data)
         if result.verdict is Verdict.UNDETERMINED:
             raise ChainError(result.message)  # A stale node could also miss an objection.
         unspent = update(Share).where(Share.id == share.id, Share.uses < Share.max_uses)
-        if not site.changed(unspent.values(uses=Share.uses + 1)):
+        if not rows_changed(site.db, unspent.values(uses=Share.uses + 1)):
             raise NotShared
     except (Refusal, ChainError) as error:
         site.db.rollback()
         why = (
             "consent could not be checked" if isinstance(error, ChainError) else "no consent stood"
         )
-        log.write(site, school_id, "refusal", who, f"since {why}", about)
-        site.db.commit()
+        with site.transaction():
+            log.write(site.db, school_id, "refusal", who, f"since {why}", about)
         raise
     purpose = chain.operations[share.request_id].content["purpose"]
-    log.write(site, school_id, "access", who, f"for: {purpose}", about)
-    site.db.commit()
+    log.write(site.db, school_id, "access", who, f"for: {purpose}", about)
     return Release(result, data if share.scope is Scope.FILE else None, files.file_name(diploma))
 
 
 def enquire(
-    site: Site, school: School, student_email: str, name: str, email: str, purpose: str
+    db: Session, school: School, student_email: str, name: str, email: str, purpose: str
 ) -> None:
     """Pass an employer's wish on. The caller learns nothing of whether the student exists."""
     email = checked_address(email)
-    for student in students.reached_by(site, checked_address(student_email)):
+    for student in students.reached_by(db, checked_address(student_email)):
         if student.school_id == school.id and not student.restricted:
             details = {"recipient": name, "recipient_email": email, "purpose": purpose}
-            site.db.add(Enquiry(school_id=school.id, student_id=student.id, **details))
-            mail.post(site, Kind.STUDENT_NEWS, student.email, school.id, student.id)
-    site.db.commit()
+            db.add(Enquiry(school_id=school.id, student_id=student.id, **details))
+            mail.post(db, Kind.STUDENT_NEWS, student.email, school.id, student.id)
 
 
-def enquiries_to(site: Site, student: Student) -> Sequence[Enquiry]:
-    return site.db.scalars(select(Enquiry).filter_by(student_id=student.id)).all()
+def enquiries_to(db: Session, student: Student) -> Sequence[Enquiry]:
+    return db.scalars(select(Enquiry).filter_by(student_id=student.id)).all()
 
 
-def decline(site: Site, student: Student, enquiry_id: str) -> None:
-    site.changed(delete(Enquiry).filter_by(student_id=student.id, id=enquiry_id))
-    site.db.commit()
+def decline(db: Session, student: Student, enquiry_id: str) -> None:
+    rows_changed(db, delete(Enquiry).filter_by(student_id=student.id, id=enquiry_id))
 
 
 def _who(share: Share) -> str:

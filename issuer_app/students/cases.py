@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from datetime import date
 
 from sqlalchemy import select
+from sqlalchemy.orm import Session
 
 from diploma_format.record import new_id
 from issuer_app.accounts import services as accounts
@@ -13,7 +14,7 @@ from issuer_app.audit import log
 from issuer_app.core.database import now
 from issuer_app.core.errors import NotFound, Refusal
 from issuer_app.core.tokens import hashed
-from issuer_app.installation.site import Site
+from issuer_app.core.vault import Vault
 from issuer_app.mail import queue as mail
 from issuer_app.mail.models import Kind
 from issuer_app.schools.models import School
@@ -31,19 +32,19 @@ def new_case(school_id: int, right: Right, message: str = "") -> Case:
     return Case(id=new_id(), school_id=school_id, right=right, message=message, due_on=due_on)
 
 
-def open_case(site: Site, student: Student, right: Right, message: str) -> Case:
+def open_case(db: Session, student: Student, right: Right, message: str) -> Case:
     """Within the caller's transaction. A restriction holds from now, before any answer."""
     case = new_case(student.school_id, right, message)
     case.student = student
     student.restricted = student.restricted or right is Right.RESTRICTION
-    site.db.add(case)
-    accounts.post_to_approvers(site, student.school, Kind.CASE_OPENED, case.id)
-    mail.post(site, Kind.CASE_NEWS, student.email, student.school_id, case.id)
-    _log(site, student, log.THE_STUDENT, f"to open a case: {right}")
+    db.add(case)
+    accounts.post_to_approvers(db, student.school, Kind.CASE_OPENED, case.id)
+    mail.post(db, Kind.CASE_NEWS, student.email, student.school_id, case.id)
+    _log(db, student, log.THE_STUDENT, f"to open a case: {right}")
     return case
 
 
-def close(site: Site, case: Case, outcome: Outcome, answer: str, by: str) -> None:
+def close(db: Session, case: Case, outcome: Outcome, answer: str, by: str) -> None:
     """Answer or refuse. An erasure is done by erasing, which closes its case."""
     if case.outcome or case.student is None:
         raise Refusal("This request has been answered already.")
@@ -52,52 +53,50 @@ def close(site: Site, case: Case, outcome: Outcome, answer: str, by: str) -> Non
     case.outcome, case.answer, case.closed_at = outcome, answer.strip(), now()
     if case.right is Right.RESTRICTION and outcome is Outcome.REFUSED:
         case.student.restricted = False
-    mail.post(site, Kind.CASE_NEWS, case.student.email, case.school_id, case.id)
-    _log(site, case.student, by, f"to close a case: {case.right}, {outcome}")
-    site.db.commit()
+    mail.post(db, Kind.CASE_NEWS, case.student.email, case.school_id, case.id)
+    _log(db, case.student, by, f"to close a case: {case.right}, {outcome}")
 
 
-def lift_restriction(site: Site, student: Student) -> None:
+def lift_restriction(db: Session, student: Student) -> None:
     student.restricted = False
-    _log(site, student, log.THE_STUDENT, "to lift the restriction")
-    site.db.commit()
+    _log(db, student, log.THE_STUDENT, "to lift the restriction")
 
 
-def of_school(site: Site, school: School, *, closed: bool = False) -> Sequence[Case]:
+def of_school(db: Session, school: School, *, closed: bool = False) -> Sequence[Case]:
     """Open ones by their deadline, or the last closed ones."""
     query = select(Case).filter_by(school_id=school.id)
     if closed:
         query = query.where(Case.outcome.is_not(None)).order_by(Case.closed_at.desc()).limit(50)
-    return site.db.scalars(
+    return db.scalars(
         query if closed else query.filter_by(outcome=None).order_by(Case.due_on)
     ).all()
 
 
-def of_student(site: Site, student: Student) -> Sequence[Case]:
+def of_student(db: Session, student: Student) -> Sequence[Case]:
     query = select(Case).filter_by(student_id=student.id).order_by(Case.opened_at.desc())
-    return site.db.scalars(query).all()
+    return db.scalars(query).all()
 
 
-def get(site: Site, school: School, case_id: str) -> Case:
-    case = site.db.get(Case, case_id)
+def get(db: Session, school: School, case_id: str) -> Case:
+    case = db.get(Case, case_id)
     if case is None or case.school_id != school.id:
         raise NotFound("There is no such request.")
     return case
 
 
-def progress_path(site: Site, case: Case) -> str:
+def progress_path(vault: Vault, case: Case) -> str:
     """A page that shows no personal data, and so still works after an erasure."""
-    proof = hmac.new(site.vault.derive("cases"), case.id.encode(errors="replace"), "sha256")
+    proof = hmac.new(vault.derive("cases"), case.id.encode(errors="replace"), "sha256")
     return f"/progress/{case.id}.{proof.hexdigest()[:32]}"
 
 
-def by_token(site: Site, token: str) -> Case:
-    case = site.db.get(Case, token.partition(".")[0])
-    right = progress_path(site, case).rpartition("/")[2] if case else ""
+def by_token(db: Session, vault: Vault, token: str) -> Case:
+    case = db.get(Case, token.partition(".")[0])
+    right = progress_path(vault, case).rpartition("/")[2] if case else ""
     if case is None or not hmac.compare_digest(hashed(right), hashed(token)):
         raise NotFound("This link is not valid.")
     return case
 
 
-def _log(site: Site, student: Student, who: str, why: str) -> None:
-    log.write(site, student.school_id, "request", who, why, [log.About(student.email)])
+def _log(db: Session, student: Student, who: str, why: str) -> None:
+    log.write(db, student.school_id, "request", who, why, [log.About(student.email)])

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from typing import Any, TypeVar
 
 from flask import current_app
+from sqlalchemy.orm import Session
 
 from issuer_app.installation.site import Site
 
@@ -17,6 +18,10 @@ _CACHE_SECONDS = 30
 def current_site() -> Site:
     site: Site = current_app.extensions["site"]
     return site
+
+
+def current_db() -> Session:
+    return current_site().db
 
 
 def cached(name: str, read: Callable[[], T]) -> T:

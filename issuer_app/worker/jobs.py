@@ -6,8 +6,10 @@ A job is its kind and ids in one string, such as `render COHORT 3`. That is all 
 import logging
 from collections.abc import Callable, Iterator
 from datetime import timedelta
+from functools import partial
 
 from sqlalchemy import delete
+from sqlalchemy.orm import Session
 
 from issuer_app.accounts.models import Link, Visit
 from issuer_app.api.models import IdempotencyKey
@@ -15,13 +17,15 @@ from issuer_app.audit import anchoring
 from issuer_app.awards import queries, revoking
 from issuer_app.awards.models import Cohort
 from issuer_app.core import leases
-from issuer_app.core.database import now
+from issuer_app.core.database import now, rows_changed
 from issuer_app.core.errors import Refusal
 from issuer_app.core.models import Lease
+from issuer_app.core.settings import Settings
 from issuer_app.installation.registry import resend_registrars
 from issuer_app.installation.site import Site
 from issuer_app.issuing import cohorts, stage2_render
 from issuer_app.issuing.models import Draft
+from issuer_app.letters import wording
 from issuer_app.mail import sending
 from issuer_app.operations import balances
 from issuer_app.privacy import erasure, scrubbing
@@ -46,18 +50,18 @@ _ERASURES_AT_ONCE = 500
 _KEEP = timedelta(days=30)
 
 
-def due(site: Site) -> Iterator[str]:
+def due(db: Session, settings: Settings) -> Iterator[str]:
     """The most urgent first."""
-    yield from (f"revoke {batch}" for batch in site.db.scalars(revoking.waiting()).all())
-    if site.settings.smtp_url and sending.due(site, 1):
+    yield from (f"revoke {batch}" for batch in db.scalars(revoking.waiting()).all())
+    if settings.smtp_url and sending.due(db, 1):
         yield "mail"
-    cohort_ids = site.db.scalars(queries.waiting_cohorts().with_only_columns(Cohort.id)).all()
+    cohort_ids = db.scalars(queries.waiting_cohorts().with_only_columns(Cohort.id)).all()
     # The newest first, so that one correction does not wait behind a graduation.
     for cohort_id in reversed(cohort_ids):
-        chunks = stage2_render.chunks_left(site, cohort_id, _CHUNKS_AHEAD)
+        chunks = stage2_render.chunks_left(db, cohort_id, _CHUNKS_AHEAD)
         yield from [f"render {cohort_id} {chunk}" for chunk in chunks] or [f"confirm {cohort_id}"]
-    yield from (f"stamp {batch}" for batch in site.db.scalars(stamping.waiting()).all())
-    if scrubbing.is_due(site):
+    yield from (f"stamp {batch}" for batch in db.scalars(stamping.waiting()).all())
+    if scrubbing.is_due(db):
         yield "scrub"
     yield from ("tidy", "balances", "anchors", "retention", "registrar", "objections")
 
@@ -65,7 +69,8 @@ def due(site: Site) -> Iterator[str]:
 def run(site: Site, job: str) -> None:
     kind, *ids = job.split()
     try:
-        again, delay = _KINDS[kind](site, *ids), None
+        with site.transaction():
+            again, delay = _KINDS[kind](site, *ids), None
     except (Refusal, ChainError) as error:
         again, delay = _AFTER_FAILURE, str(error)
         log.warning("%s is held up: %s", job, error)
@@ -73,13 +78,13 @@ def run(site: Site, job: str) -> None:
         again, delay = _AFTER_FAILURE, f"The server failed ({type(error).__name__}). It will retry."
         log.exception("%s failed", job)
     try:
-        site.db.rollback()
-        if again is None:
-            leases.release(site, job)
-        else:
-            leases.postpone(site, job, again, delay)
+        with site.transaction() as db:
+            if again is None:
+                leases.release(db, job)
+            else:
+                leases.postpone(db, job, again, delay)
     finally:
-        site.end_session()
+        site.database.end_session()
 
 
 def _render(site: Site, cohort_id: str, chunk: str) -> Again:
@@ -115,21 +120,23 @@ def _scrub(site: Site) -> Again:
 
 
 def _anchors(site: Site) -> Again:
-    for school in schools.all_schools(site):
+    for school in schools.all_schools(site.db):
         # Once a school has left, its new host anchors the log.
-        if anchoring.is_due(site, school) and schools.signs_here(site, school):
+        if anchoring.is_due(site.db, site.settings, school) and schools.signs_here(
+            site.db, site.chain, school
+        ):
             anchoring.anchor(site, school)
     return _MINUTE
 
 
 def _retention(site: Site) -> Again:
-    every = schools.all_schools(site)
+    every = schools.all_schools(site.db)
     erased = sum(erasure.apply_retention(site, school, _ERASURES_AT_ONCE) for school in every)
     return _POLL if erased else _HOUR
 
 
 def _mail(site: Site) -> Again:
-    sending.send_due(site)
+    sending.send_due(site.database, site.settings, partial(wording.write, site))
     return None
 
 
@@ -147,8 +154,7 @@ def _tidy(site: Site) -> Again:
         delete(Enquiry).where(Enquiry.created_at < now() - _KEEP),
         delete(Lease).where(Lease.until < now() - timedelta(days=1)),
     ):
-        site.changed(expired)
-    site.db.commit()
+        rows_changed(site.db, expired)
     scrubbing.clear_scratch(site)
     return _HOUR
 

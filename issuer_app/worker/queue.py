@@ -29,10 +29,10 @@ class Queue:
         self._enqueue = self.huey.task(name="run")(lambda job: jobs.run(site, job))
 
     def fill(self) -> None:
-        site, ends, moment = self._site, leases.ends(self._site), now()
+        site, ends, moment = self._site, leases.ends(self._site.db), now()
         if ends.get(leases.HEARTBEAT, moment) <= moment:
-            leases.take(site, leases.HEARTBEAT, _HEARTBEAT_SECONDS)
-        due = list(jobs.due(site))
+            self._take(leases.HEARTBEAT, _HEARTBEAT_SECONDS)
+        due = list(jobs.due(site.db, site.settings))
         fresh = [job for job in due if job not in ends]
         again = sorted(
             (job for job in due if job in ends and ends[job] <= moment), key=ends.__getitem__
@@ -40,5 +40,9 @@ class Queue:
         # In turns, so that neither one school's stuck jobs nor a large cohort holds up the rest.
         turns = filter(None, chain.from_iterable(zip_longest(fresh, again)))
         for job in islice(turns, max(_MOST_QUEUED - self.huey.pending_count(), 0)):
-            if leases.take(site, job, site.settings.lease_seconds):
+            if self._take(job, site.settings.lease_seconds):
                 self._enqueue(job)
+
+    def _take(self, job: str, seconds: float) -> bool:
+        with self._site.transaction() as db:
+            return leases.take(db, job, seconds)

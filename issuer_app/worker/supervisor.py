@@ -49,7 +49,7 @@ def _supervise(site: Site, processes: int, stop: threading.Event) -> None:
             log.exception("Could not queue jobs")
             pause = _AFTER_FAILURE
         finally:
-            site.end_session()
+            site.database.end_session()
     for running_child in children:
         running_child.kill()  # Jobs survive this, so there is no need to wait for them.
         running_child.join()

@@ -1,9 +1,8 @@
 """Any JSON-RPC node: reading from it, and sending it transactions that are signed locally."""
 
 import re
-import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, cast
@@ -18,18 +17,19 @@ from web3.exceptions import ContractLogicError, TransactionNotFound, Web3Excepti
 from web3.middleware import ExtraDataToPOAMiddleware
 from web3.types import TxParams
 
+from registry_contract.delivery import Delivery, Receipt
 from registry_contract.errors import (
     InsufficientFunds,
     NodeRefused,
     NodeUnavailable,
     NonceUsed,
     Reverted,
-    StillPending,
     Underpriced,
 )
 from registry_contract.urls import check_node_url, node_label, without_secrets
 
-_NONCE_ATTEMPTS = 10
+__all__ = ["Call", "Node", "Receipt"]
+
 # Nodes have no codes for these refusals, only words.
 _KNOWN = re.compile("already ?(known|imported|exists|in mempool)|known transaction")
 _NONCE_USED = re.compile("nonce (is )?too low|oldnonce|nonce has already")
@@ -45,15 +45,6 @@ class Call:
     to: str | None
     data: bytes
     value: int = 0
-
-
-@dataclass(frozen=True)
-class Receipt:
-    transaction_hash: str
-    block_number: int
-    gas_used: int
-    succeeded: bool
-    contract_address: str | None
 
 
 class Node:
@@ -128,7 +119,7 @@ class Node:
 
     def transact(self, account: LocalAccount, call: Call, *, timeout: float = 300) -> Receipt:
         """Sign `call`, send it and wait until it has been mined."""
-        receipt = self.wait(self._send(account, call), timeout=timeout)
+        receipt = _Signed(self, account, call).until_mined(timeout)
         if not receipt.succeeded:
             raise Reverted(f"transaction {receipt.transaction_hash} failed")
         return receipt
@@ -160,15 +151,7 @@ class Node:
             )
 
     def wait(self, transaction_hash: str, *, timeout: float = 300) -> Receipt:
-        deadline, pause = time.monotonic() + timeout, 0.02
-        while time.monotonic() < deadline:
-            # A node that fails now says nothing about the transaction, so keep asking.
-            with suppress(NodeUnavailable, NodeRefused):
-                if receipt := self.receipt(transaction_hash):
-                    return receipt
-            time.sleep(pause)
-            pause = min(2 * pause, 2)
-        raise StillPending(transaction_hash)
+        return _Sent(self, transaction_hash).until_mined(timeout)
 
     def fund(self, address: str, wei: int) -> None:
         """Top `address` up from a development node's first unlocked account."""
@@ -210,10 +193,44 @@ class Node:
         self._on_failure()
         return NodeUnavailable(f"The node at {node_label(self.url)} {how}.")
 
-    def _send(self, account: LocalAccount, call: Call) -> str:
-        for _ in range(_NONCE_ATTEMPTS):
-            signed = account.sign_transaction(self.prepare(account.address, call))
-            with suppress(NonceUsed, Underpriced):  # Another sender with this key came first.
-                self.broadcast(signed.raw_transaction, account.address)
-                return signed.hash.to_0x_hex()
-        raise NodeRefused(f"Other transactions from {account.address} keep taking the nonce.")
+
+class _Sent(Delivery):
+    """A transaction that someone else has sent, so there is only waiting to do."""
+
+    def __init__(self, node: Node, transaction_hash: str) -> None:
+        self._node, self._hash = node, transaction_hash
+
+    @property
+    def hash(self) -> str:
+        return self._hash
+
+    def offer(self) -> bool:
+        return True
+
+    def receipt(self) -> Receipt | None:
+        return self._node.receipt(self._hash)
+
+
+class _Signed(_Sent):
+    """A call that is signed in memory and sent once, for callers with no database."""
+
+    def __init__(self, node: Node, account: LocalAccount, call: Call) -> None:
+        super().__init__(node, "")
+        self._account, self._call = account, call
+        self._raw: bytes | None = self._sign()
+
+    def offer(self) -> bool:
+        if self._raw:
+            try:
+                self._node.broadcast(self._raw, self._account.address)
+            except (NonceUsed, Underpriced):  # Another sender with this key came first.
+                self._raw = self._sign()
+                return False
+            self._raw = None
+        return True
+
+    def _sign(self) -> bytes:
+        unsigned = self._node.prepare(self._account.address, self._call)
+        signed = self._account.sign_transaction(unsigned)
+        self._hash = signed.hash.to_0x_hex()
+        return bytes(signed.raw_transaction)

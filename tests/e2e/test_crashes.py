@@ -131,7 +131,7 @@ def test_two_workers_are_killed_and_redis_is_flushed_at_each_stage(host):
         host.run("configure", "redis_url", url)
         host.run("configure", "lease_seconds", "3")
         site.chain.fund_if_development(signer)
-        school = get_school(site, "north")
+        school = get_school(site.db, "north")
 
         def restart():
             workers.close()
@@ -150,7 +150,7 @@ def test_two_workers_are_killed_and_redis_is_flushed_at_each_stage(host):
         order = Order(read_roster(roster(size).encode()).rows, "a test")
         cohort = stage1_store.begin(site, school, order).cohort_id
         restart()
-        eventually(lambda: stage2_render.count_left(site, cohort) < size)
+        eventually(lambda: stage2_render.count_left(site.db, cohort) < size)
         redis.flushall()
         restart()
         eventually(waits_in_pool)
@@ -160,7 +160,10 @@ def test_two_workers_are_killed_and_redis_is_flushed_at_each_stage(host):
         assert_whole(host, size)
 
         site.db.expire_all()
-        revoking.decide(site, school, [queries.get_cohort(site, school, cohort).root], "Why", "us")
+        with site.transaction():
+            revoking.decide(
+                site.db, school, [queries.get_cohort(site.db, school, cohort).root], "Why", "us"
+            )
         eventually(waits_in_pool)
         assert in_state(State.REVOKING) == size
         restart()

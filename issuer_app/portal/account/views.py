@@ -19,7 +19,7 @@ from issuer_app.portal.account import forms
 from issuer_app.portal.forms import EmailForm, form_page, refusals_shown, text
 from issuer_app.portal.mailed_links import mail_a_link
 from issuer_app.schools.models import School
-from issuer_app.web.context import GET_POST, current_site
+from issuer_app.web.context import GET_POST, current_db, current_site
 from issuer_app.web.throttling import throttle
 
 pages = Blueprint("accounts", __name__)
@@ -34,7 +34,7 @@ def sign_in() -> ResponseReturnValue:
     if form.validate_on_submit():
         throttle("100/15 minutes")
         throttle("10/15 minutes", text(form.email))
-        account = services.authenticate(current_site(), text(form.email), text(form.password))
+        account = services.authenticate(current_db(), text(form.email), text(form.password))
         if account is None:
             flash("That e-mail address and password do not match.", "error")
         elif account.sealed_totp:
@@ -56,7 +56,7 @@ def code() -> ResponseReturnValue:
         return redirect(url_for(".sign_in"))
     if form.validate_on_submit():
         throttle("10/hour", account.id)
-        if second_factor.accepts(site, account, text(form.code)):
+        if second_factor.accepts(site.db, site.vault, account, text(form.code)):
             return _enter(account)
         form.code.errors = ["That code is wrong, or has been used."]
     return form_page(form, "One more step", "Sign in")
@@ -83,13 +83,13 @@ def forgot() -> ResponseReturnValue:
 @allow(Who.ANYONE)
 def reset(token: str) -> ResponseReturnValue:
     site, form = current_site(), forms.NewPasswordForm()
-    link = links.look_up(site, Purpose.RESET, token)
+    link = links.look_up(site.db, Purpose.RESET, token)
     account = site.db.get(Account, link.detail)
     if account is None:
         raise links.LinkExpired(Purpose.RESET)
     if form.validate_on_submit():
-        links.use(site, link)
-        services.set_password(site, account, text(form.password))
+        links.use(site.db, link)
+        services.set_password(site.db, account, text(form.password))
         flash("Your password is changed. Sign in with it.")
         return redirect(url_for(".sign_in"))
     return form_page(form, "Choose a new password", "Change the password", account.email)
@@ -99,11 +99,11 @@ def reset(token: str) -> ResponseReturnValue:
 @allow(Who.ANYONE)
 def invitation(token: str) -> ResponseReturnValue:
     site, form = current_site(), forms.NewPasswordForm()
-    link = links.look_up(site, Purpose.INVITATION, token)
+    link = links.look_up(site.db, Purpose.INVITATION, token)
     if form.validate_on_submit():
-        links.use(site, link)
+        links.use(site.db, link)
         role, password = Role(link.detail), text(form.password)
-        return _enter(services.create(site, link.address, password, role, link.school_id))
+        return _enter(services.create(site.db, link.address, password, role, link.school_id))
     school = site.db.get_one(School, link.school_id)
     lead = f"You join {school.name} as {link.detail}, with the address {link.address}."
     return form_page(form, "Welcome", "Make my account", lead)
@@ -113,14 +113,14 @@ def invitation(token: str) -> ResponseReturnValue:
 @allow(Who.ANYONE)
 def set_up(token: str) -> ResponseReturnValue:
     site, form = current_site(), forms.SetUpForm()
-    link = links.look_up(site, Purpose.SET_UP, token)
-    if services.has_operator(site):
+    link = links.look_up(site.db, Purpose.SET_UP, token)
+    if services.has_operator(site.db):
         raise Refusal("This portal has been set up already.")
     if form.validate_on_submit():
         with refusals_shown(form.email):
-            links.use(site, link)
+            links.use(site.db, link)
             email, password = text(form.email), text(form.password)
-            return _enter(services.create(site, email, password, Role.OPERATOR, None))
+            return _enter(services.create(site.db, email, password, Role.OPERATOR, None))
     lead = "Make the account of the operator, who admits schools and looks after this portal."
     return form_page(form, "Set up the portal", "Make my account", lead)
 
@@ -130,7 +130,7 @@ def set_up(token: str) -> ResponseReturnValue:
 def own_account() -> ResponseReturnValue:
     form, account = forms.ChangePasswordForm(), current_account()
     if _confirmed(form):
-        services.set_password(current_site(), account, text(form.password))
+        services.set_password(current_db(), account, text(form.password))
         sessions.start(account)
         flash("Your password is changed, and you are signed out everywhere else.")
         return redirect(url_for(".own_account"))
@@ -146,7 +146,7 @@ def second_step() -> ResponseReturnValue:
     secret = base64.b32encode(site.vault.derive(f"totp {seed}")[:20]).decode()
     if _confirmed(form):
         with refusals_shown(form.code):
-            codes = second_factor.enable(site, account, secret, text(form.code))
+            codes = second_factor.enable(site.db, site.vault, account, secret, text(form.code))
             del session["totp_seed"]
             return render_template("account/recovery_codes.html", codes=codes)
     uri = pyotp.TOTP(secret).provisioning_uri(account.email, issuer_name="Diplomas")
@@ -159,7 +159,7 @@ def second_step() -> ResponseReturnValue:
 def second_step_off() -> ResponseReturnValue:
     form = forms.PasswordForm()
     if _confirmed(form):
-        second_factor.disable(current_site(), current_account())
+        second_factor.disable(current_db(), current_account())
         flash("Two-step sign-in is off.")
         return redirect(url_for(".own_account"))
     return form_page(form, "Turn off two-step sign-in", "Turn it off")
@@ -171,7 +171,7 @@ def _confirmed(form: forms.PasswordForm) -> bool:
         return False
     account = current_account()
     throttle("10/15 minutes", account.id)
-    if services.authenticate(current_site(), account.email, text(form.current)) is None:
+    if services.authenticate(current_db(), account.email, text(form.current)) is None:
         form.current.errors = ["That is not your password."]
     return not form.current.errors
 

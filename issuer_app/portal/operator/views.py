@@ -18,7 +18,7 @@ from issuer_app.portal.access import Who, allow
 from issuer_app.portal.forms import NameForm, form_page, refusals_shown, text
 from issuer_app.schools import services as schools
 from issuer_app.schools.models import Application
-from issuer_app.web.context import GET_POST, current_site, forget_cached
+from issuer_app.web.context import GET_POST, current_db, current_site, forget_cached
 from registry_contract.errors import ChainError
 
 if TYPE_CHECKING:
@@ -52,7 +52,7 @@ def decide(application_id: str) -> ResponseReturnValue:
         if "admit" in request.form:
             flash(f"{applications.admit(site, application).name} is admitted, and invited by mail.")
         else:
-            applications.decline(site, application)
+            applications.decline(site.db, application)
             flash("The application is declined.")
     forget_cached()
     return redirect(url_for(".index"))
@@ -62,12 +62,12 @@ def decide(application_id: str) -> ResponseReturnValue:
 @allow(Who.OPERATOR)
 def rename(address: str) -> ResponseReturnValue:
     site = current_site()
-    issuer = schools.find_issuer(site, address)
+    issuer = schools.find_issuer(site.db, site.chain, address)
     form = NameForm(obj=issuer)
     if form.validate_on_submit():
         with refusals_shown():
-            _as_registrar(schools.renaming(site, issuer, text(form.name), text(form.website)))
-            schools.refresh_all(site)
+            _as_registrar(schools.renaming(site.chain, issuer, text(form.name), text(form.website)))
+            schools.refresh_all(site.db, site.chain)
             flash("Renamed.")
             return redirect(url_for(".index"))
     lead = "Diplomas under the old name stay valid. Every name stays public for good."
@@ -78,7 +78,7 @@ def rename(address: str) -> ResponseReturnValue:
 @allow(Who.OPERATOR)
 def suspend(address: str) -> ResponseReturnValue:
     site, suspended = current_site(), "on" in request.form
-    issuer = schools.find_issuer(site, address)
+    issuer = schools.find_issuer(site.db, site.chain, address)
     with refusals_shown():
         _as_registrar(site.chain.registry.set_suspended(issuer.address, suspended))
         flash(f"{issuer.name} {'is suspended' if suspended else 'may issue again'}.")
@@ -88,7 +88,7 @@ def suspend(address: str) -> ResponseReturnValue:
 @pages.post("/operator/mail/retry")
 @allow(Who.OPERATOR)
 def retry_mail() -> ResponseReturnValue:
-    flash(f"Mails queued again: {sending.retry_failed(current_site()):,}.")
+    flash(f"Mails queued again: {sending.retry_failed(current_db()):,}.")
     return redirect(url_for(".index"))
 
 
@@ -104,5 +104,7 @@ def local_outbox() -> ResponseReturnValue:
 
 def _as_registrar(call: "Call") -> None:
     site = current_site()
-    transactions.transact(site, kept_registrar(site), call, applications.WAIT_SECONDS)
+    transactions.transact(
+        site.database, site.chain, kept_registrar(site), call, applications.WAIT_SECONDS
+    )
     forget_cached()

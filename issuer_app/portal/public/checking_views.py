@@ -34,5 +34,5 @@ def verifier() -> ResponseReturnValue:
 @allow(Who.ANYONE)
 def download(name: str) -> ResponseReturnValue:
     return downloads.download(
-        cached("verifier", lambda: verifier_files(current_site()))[name], name
+        cached("verifier", lambda: verifier_files(current_site().chain))[name], name
     )

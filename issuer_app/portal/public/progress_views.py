@@ -15,7 +15,7 @@ pages = Blueprint("progress", __name__)
 @allow(Who.ANYONE)
 def progress(token: str) -> ResponseReturnValue:
     site = current_site()
-    case = cases.by_token(site, token)
+    case = cases.by_token(site.db, site.vault, token)
     return render_template(
-        "public/progress.html", case=case, notices=notices.of_case(site, case.id)
+        "public/progress.html", case=case, notices=notices.of_case(site.db, case.id)
     )

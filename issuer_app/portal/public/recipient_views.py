@@ -19,13 +19,13 @@ pages = Blueprint("recipients", __name__)
 @allow(Who.ANYONE)
 def enquire() -> ResponseReturnValue:
     site, form = current_site(), EnquiryForm()
-    form.school.choices = choices({one.slug: one.name for one in schools.all_schools(site)})
+    form.school.choices = choices({one.slug: one.name for one in schools.all_schools(site.db)})
     if form.validate_on_submit():
         throttle("30/hour")
         throttle("5/day", text(form.student))
         typed = map(text, (form.student, form.recipient, form.recipient_email, form.purpose))
         with refusals_shown():
-            shares.enquire(site, schools.get_school(site, form.school.data), *typed)
+            shares.enquire(site.db, schools.get_school(site.db, form.school.data), *typed)
             message = "If that address has a diploma here and its holder agrees, you get a link."
             return render_template("message.html", title="We have passed it on", message=message)
     lead = "If you have the PDF already, you need not ask: just check it."
@@ -36,7 +36,7 @@ def enquire() -> ResponseReturnValue:
 @allow(Who.ANYONE)
 def shared(token: str) -> ResponseReturnValue:
     site, form = current_site(), Form()
-    share = shares.by_token(site, token)
+    share = shares.by_token(site.db, token)
     if form.validate_on_submit():
         throttle("30/hour", share.id)
         release = shares.release(site, share)
@@ -53,9 +53,9 @@ def shared(token: str) -> ResponseReturnValue:
 @allow(Who.ANYONE)
 def notice(token: str) -> ResponseReturnValue:
     site, form = current_site(), Form()
-    found = notices.by_token(site, token)
+    found = notices.by_token(site.db, token)
     if form.validate_on_submit():
-        notices.confirm(site, found)
+        notices.confirm(found)
     if found.confirmed_at:
         return render_template(
             "message.html", title="Thank you", message="Your confirmation is recorded."

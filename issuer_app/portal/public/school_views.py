@@ -9,7 +9,7 @@ from issuer_app.portal.access import Who, allow
 from issuer_app.portal.forms import form_page, refusals_shown, text
 from issuer_app.portal.public import forms
 from issuer_app.schools import services
-from issuer_app.web.context import GET_POST, cached, current_site
+from issuer_app.web.context import GET_POST, cached, current_db, current_site
 from issuer_app.web.downloads import data_url
 from issuer_app.web.throttling import throttle
 
@@ -32,7 +32,7 @@ def apply() -> ResponseReturnValue:
         with refusals_shown():
             profile = services.checked_profile(*map(text, (form.name, form.website, form.contact)))
             owner, key_file = _owner(text(form.owner).strip(), text(form.passphrase))
-            applications.apply(current_site(), profile, text(form.email), owner)
+            applications.apply(current_db(), profile, text(form.email), owner)
             return render_template("public/applied.html", owner=owner, key_file=key_file)
     lead = "The operator checks who you are, and then invites you by mail."
     return form_page(form, "Apply for your school", "Apply", lead)

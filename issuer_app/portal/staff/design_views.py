@@ -11,7 +11,7 @@ from issuer_app.designs.bundles import BadDesign, Bundle
 from issuer_app.designs.pictures import first_page
 from issuer_app.portal.access import Who, allow, current_account, current_school
 from issuer_app.portal.staff import design_form
-from issuer_app.web.context import current_site
+from issuer_app.web.context import current_db, current_site
 from issuer_app.web.downloads import download
 
 pages = Blueprint("designs", __name__, url_prefix="/design")
@@ -37,7 +37,7 @@ def save() -> ResponseReturnValue:
     }
     try:
         design = design_form.edited(design, request.form, uploads)
-        services.save(current_site(), current_school(), design, draft=not use)
+        services.save(current_db(), current_school(), design, draft=not use)
     except BadDesign as fault:
         return {"fault": str(fault), "key": fault.key} if live else _page(design, str(fault))
     if live:
@@ -49,8 +49,7 @@ def save() -> ResponseReturnValue:
 @pages.post("/discard")
 @allow(Who.STAFF)
 def discard() -> ResponseReturnValue:
-    services.discard_draft(current_site(), current_school())
-    current_site().db.commit()
+    services.discard_draft(current_db(), current_school())
     return redirect(url_for(".edit"))
 
 
@@ -65,7 +64,7 @@ def specimen(kind: str) -> ResponseReturnValue:
 
 def _working_copy() -> Bundle:
     site = current_site()
-    return services.bundle(site, services.current_id(site, current_school(), or_draft=True))
+    return services.bundle(site.db, services.current_id(site.db, current_school(), or_draft=True))
 
 
 def _page(design: Bundle, fault: str = "") -> str:
@@ -80,6 +79,6 @@ def _page(design: Bundle, fault: str = "") -> str:
         bases=BUILT_IN,
         signatories=design_form.SIGNATORIES,
         fault=fault,
-        is_draft=services.current_id(site, school, or_draft=True)
-        != services.current_id(site, school),
+        is_draft=services.current_id(site.db, school, or_draft=True)
+        != services.current_id(site.db, school),
     )

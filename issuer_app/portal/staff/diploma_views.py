@@ -1,6 +1,6 @@
 """A school's diplomas and cohorts."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from typing import Any
 
@@ -17,7 +17,7 @@ from issuer_app.core.streams import zip_stream
 from issuer_app.issuing import cancelling, drafts, stage2_render
 from issuer_app.portal.access import Who, allow, current_account, current_school
 from issuer_app.schools import funds
-from issuer_app.web.context import cached, current_site
+from issuer_app.web.context import cached, current_db, current_site
 from issuer_app.web.downloads import diploma_download, streamed
 from registry_contract.errors import ChainError
 
@@ -30,45 +30,48 @@ _PAGE_SIZE = 50
 @allow(Who.STAFF)
 def index() -> ResponseReturnValue:
     site, school, words = current_site(), current_school(), request.args.get("q", "").strip()
+    low = _balance_is_low()  # Before the log is locked, as it waits for a node.
     _log("to list diplomas")
     if words:
         skip = _number("skip") or 0
-        found = search.find(site, school, words[:200], abs(skip) % 10**6, _PAGE_SIZE + 1)
+        found = search.find(site.db, school, words[:200], abs(skip) % 10**6, _PAGE_SIZE + 1)
         page = _page(found, q=words, skip=skip + _PAGE_SIZE)
     else:
         page = _ranked_page(queries.newest_first(school))
-    return render_template("staff/diplomas.html", words=words, low=_balance_is_low(), **page)
+    return render_template("staff/diplomas.html", words=words, low=low, **page)
 
 
 @pages.get("/diplomas.csv")
 @allow(Who.STAFF)
 def as_csv() -> ResponseReturnValue:
     _log("to export the list of diplomas")
-    diplomas = queries.stream(current_site(), queries.newest_first(current_school()))
-    return streamed(listing.csv_lines(diplomas), "diplomas.csv", "text/csv")
+    every = queries.newest_first(current_school())
+    return streamed(
+        lambda: listing.csv_lines(queries.stream(current_db(), every)), "diplomas.csv", "text/csv"
+    )
 
 
 @pages.get("/diplomas/<diploma_id>")
 @allow(Who.STAFF)
 def show(diploma_id: str) -> ResponseReturnValue:
     site = current_site()
-    diploma = queries.get_diploma(site, current_school(), diploma_id)
+    diploma = queries.get_diploma(site.db, current_school(), diploma_id)
     if not diploma.erased:
         _log("to see the diploma", log.About(diploma.email, diploma.id))
-    revocation = queries.revocation_of(site, diploma)
+    revocation = queries.revocation_of(site.db, diploma)
     return render_template(
         "staff/diploma.html",
         diploma=diploma,
         revocation=revocation,
         replacement=site.db.scalar(select(Diploma.id).filter_by(replaces=diploma.id)),
-        delay=leases.delay_of(site, revocation.batch if revocation else diploma.cohort_id),
+        delay=leases.delay_of(site.db, revocation.batch if revocation else diploma.cohort_id),
     )
 
 
 @pages.get("/diplomas/<diploma_id>/download")
 @allow(Who.STAFF)
 def download(diploma_id: str) -> ResponseReturnValue:
-    diploma = queries.get_diploma(current_site(), current_school(), diploma_id)
+    diploma = queries.get_diploma(current_db(), current_school(), diploma_id)
     return diploma_download(diploma, current_account().email)
 
 
@@ -80,7 +83,9 @@ def cohorts() -> ResponseReturnValue:
     found = site.db.scalars(newest.offset(skip).limit(_PAGE_SIZE + 1)).all()
     return render_template(
         "staff/cohorts.html",
-        drafts=[(draft, drafts.request_of(site, draft)) for draft in drafts.of(site, school)],
+        drafts=[
+            (draft, drafts.request_of(site.vault, draft)) for draft in drafts.of(site.db, school)
+        ],
         **_page(found, skip=skip + _PAGE_SIZE),
     )
 
@@ -89,14 +94,14 @@ def cohorts() -> ResponseReturnValue:
 @allow(Who.STAFF)
 def cohort(cohort_id: str) -> ResponseReturnValue:
     site, school = current_site(), current_school()
-    found = queries.get_cohort(site, school, cohort_id)
+    found = queries.get_cohort(site.db, school, cohort_id)
     _log("to list diplomas")
     return render_template(
         "staff/cohort.html",
         cohort=found,
-        rendered=found.size - stage2_render.count_left(site, found.id),
-        delay=leases.delay_of(site, found.id),
-        working=leases.worker_is_running(site),
+        rendered=found.size - stage2_render.count_left(site.db, found.id),
+        delay=leases.delay_of(site.db, found.id),
+        working=leases.worker_is_running(site.db),
         **_ranked_page(queries.newest_first(school).filter_by(cohort_id=found.id)),
     )
 
@@ -104,8 +109,8 @@ def cohort(cohort_id: str) -> ResponseReturnValue:
 @pages.post("/cohorts/<cohort_id>/cancel")
 @allow(Who.APPROVER)
 def cancel(cohort_id: str) -> ResponseReturnValue:
-    found = queries.get_cohort(current_site(), current_school(), cohort_id)
-    cancelling.cancel(current_site(), found.id, current_account().email)
+    found = queries.get_cohort(current_db(), current_school(), cohort_id)
+    cancelling.cancel(current_db(), found.id, current_account().email)
     return redirect(url_for(".cohort", cohort_id=cohort_id))
 
 
@@ -113,23 +118,25 @@ def cancel(cohort_id: str) -> ResponseReturnValue:
 @allow(Who.STAFF)
 def as_zip(cohort_id: str) -> ResponseReturnValue:
     site, school = current_site(), current_school()
-    found = queries.get_cohort(site, school, cohort_id)
+    found = queries.get_cohort(site.db, school, cohort_id)
     if found.confirmed_at is None:
         raise files.NotReleased("This cohort is still waiting for confirmation.")
     standing = queries.newest_first(school).filter_by(cohort_id=found.id, state=State.ISSUED)
-    members = handing_out.many(
-        site, school.id, queries.stream(site, standing), current_account().email
-    )
-    return streamed(zip_stream(members), f"cohort-{found.id}.zip", "application/zip")
+    school_id, by = school.id, current_account().email
+
+    def archive() -> Iterator[bytes]:
+        return zip_stream(handing_out.many(site, school_id, queries.stream(site.db, standing), by))
+
+    return streamed(archive, f"cohort-{found.id}.zip", "application/zip")
 
 
 def _log(why: str, *about: log.About) -> None:
-    log.access(current_site(), current_school().id, current_account().email, why, *about)
+    log.access(current_db(), current_school().id, current_account().email, why, *about)
 
 
 def _ranked_page(query: Select[Diploma]) -> dict[str, Any]:
     """By position rather than offset, so the last page is as quick as the first."""
-    found = queries.page(current_site(), query, _number("after"), _PAGE_SIZE + 1)
+    found = queries.page(current_db(), query, _number("after"), _PAGE_SIZE + 1)
     return _page(found, after=found[-2].rank if len(found) > _PAGE_SIZE else None)
 
 

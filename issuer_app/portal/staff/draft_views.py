@@ -20,7 +20,7 @@ from issuer_app.portal.staff.draft_forms import FlagsForm
 from issuer_app.rosters.options import ROLES, Ambiguous, Options
 from issuer_app.rosters.rows import BadRows
 from issuer_app.schools import registering
-from issuer_app.web.context import current_site
+from issuer_app.web.context import current_db, current_site
 from registry_contract.errors import ChainError
 
 pages = Blueprint("drafts", __name__, url_prefix="/drafts")
@@ -32,7 +32,7 @@ _SHOWN = 50
 @allow(Who.STAFF)
 def review(draft_id: str) -> ResponseReturnValue:
     draft = _draft(draft_id)
-    wish = drafts.request_of(current_site(), draft)
+    wish = drafts.request_of(current_site().vault, draft)
     shared = {
         "draft": draft,
         "wish": wish,
@@ -51,7 +51,7 @@ def review(draft_id: str) -> ResponseReturnValue:
 @allow(Who.STAFF)
 def settle(draft_id: str) -> ResponseReturnValue:
     site, draft, form = current_site(), _draft(draft_id), request.form
-    wish = drafts.request_of(site, draft)
+    wish = drafts.request_of(site.vault, draft)
     options, flags = Options(**wish.options), wish.flags
     try:
         if "option" in form:
@@ -65,7 +65,9 @@ def settle(draft_id: str) -> ResponseReturnValue:
             flags = {name: name in form for name in ("allow_similar", "reissue", "each")}
     except (TypeError, ValueError):
         abort(400)
-    drafts.change(site, draft, current_account(), options=asdict(options), flags=flags)
+    drafts.change(
+        site.db, site.vault, draft, current_account(), options=asdict(options), flags=flags
+    )
     return redirect(url_for(".review", draft_id=draft_id))
 
 
@@ -73,10 +75,10 @@ def settle(draft_id: str) -> ResponseReturnValue:
 @allow(Who.STAFF)
 def preview(draft_id: str) -> ResponseReturnValue:
     site, school = current_site(), current_school()
-    order, _ = drafts.order_of(site, _draft(draft_id))
+    order, _ = drafts.order_of(site.vault, _draft(draft_id))
     line = request.args.get("line", type=int)
     row = next((row for row in order.rows if row.line == line), order.rows[0])
-    design = designs.bundle(site, designs.current_id(site, school))
+    design = designs.bundle(site.db, designs.current_id(site.db, school))
     pdf = order.pdfs.read(row) if order.pdfs else designs.specimen(design, school.name, row)
     return Response(first_page(pdf), mimetype="image/png")
 
@@ -84,7 +86,7 @@ def preview(draft_id: str) -> ResponseReturnValue:
 @pages.post("/<draft_id>/submit")
 @allow(Who.STAFF)
 def submit(draft_id: str) -> ResponseReturnValue:
-    drafts.submit(current_site(), current_school(), _draft(draft_id))
+    drafts.submit(current_db(), current_school(), _draft(draft_id))
     flash("Your school’s approvers have been asked.")
     return redirect(url_for("diplomas.cohorts"))
 
@@ -93,7 +95,7 @@ def submit(draft_id: str) -> ResponseReturnValue:
 @allow(Who.APPROVER)
 def approve(draft_id: str) -> ResponseReturnValue:
     site, draft = current_site(), _draft(draft_id)
-    wish, version = drafts.request_of(site, draft), request.form.get("version", 0, type=int)
+    wish, version = drafts.request_of(site.vault, draft), request.form.get("version", 0, type=int)
     with refusals_shown():
         started = drafts.approve(site, current_school(), draft, current_account(), version)
         if cohort_id := started.cohort_id if started else wish.cohort_id:
@@ -108,20 +110,20 @@ def approve(draft_id: str) -> ResponseReturnValue:
 @pages.post("/<draft_id>/discard")
 @allow(Who.STAFF)
 def discard(draft_id: str) -> ResponseReturnValue:
-    drafts.discard(current_site(), _draft(draft_id).id)
+    drafts.discard(current_db(), _draft(draft_id).id)
     flash("The draft is discarded.")
     return redirect(url_for("diplomas.cohorts"))
 
 
 def _draft(draft_id: str) -> Draft:
-    return drafts.get(current_site(), current_school(), draft_id)
+    return drafts.get(current_db(), current_school(), draft_id)
 
 
 def _reading(draft: Draft) -> dict[str, Any]:
     """As much as can be said of the draft before something stands in the way."""
     site, school, found = current_site(), current_school(), dict[str, Any]()
     try:
-        order, roster = drafts.order_of(site, draft)
+        order, roster = drafts.order_of(site.vault, draft)
         found.update(order=order, how=roster and roster.how, columns=roster and roster.columns)
         found["plan"] = plan = planning.plan(site, school, order)
     except Ambiguous as question:
@@ -134,7 +136,7 @@ def _reading(draft: Draft) -> dict[str, Any]:
         maker = designs.pdf_maker(site, school, plan.design_id)
         found["printed"] = {key for row in plan.new.values() for key in maker.shown(row)}
     with suppress(ChainError):
-        found["cost"] = registering.estimated_wei(site, len(plan.new) if order.each else 1)
+        found["cost"] = registering.estimated_wei(site.chain, len(plan.new) if order.each else 1)
     return found
 
 
@@ -142,7 +144,7 @@ def _to_revoke(wish: DraftRequest) -> dict[str, Any]:
     site, school = current_site(), current_school()
     if wish.cohort_id:
         members = queries.newest_first(school).filter_by(cohort_id=wish.cohort_id).limit(_SHOWN)
-        size = queries.get_cohort(site, school, wish.cohort_id).size
+        size = queries.get_cohort(site.db, school, wish.cohort_id).size
         return {"diplomas": site.db.scalars(members).all(), "size": size}
-    diplomas = [queries.get_diploma(site, school, one) for one in wish.diploma_ids]
+    diplomas = [queries.get_diploma(site.db, school, one) for one in wish.diploma_ids]
     return {"diplomas": diplomas, "size": len(diplomas)}

@@ -17,7 +17,7 @@ from issuer_app.portal.access import Who, allow, current_account, current_school
 from issuer_app.portal.forms import form_page, refusals_shown, text
 from issuer_app.portal.staff import draft_forms
 from issuer_app.rosters.rows import REQUIRED_COLUMNS, BadRows, parse_row
-from issuer_app.web.context import GET_POST, current_site
+from issuer_app.web.context import GET_POST, current_db, current_site
 from verifier.wording import count
 
 pages = Blueprint("preparing", __name__)
@@ -51,9 +51,9 @@ def one() -> ResponseReturnValue:
 @allow(Who.STAFF)
 def correct(diploma_id: str) -> ResponseReturnValue:
     site = current_site()
-    diploma = queries.get_diploma(site, current_school(), diploma_id)
+    diploma = queries.get_diploma(site.db, current_school(), diploma_id)
     about = log.About(diploma.email, diploma.id)
-    log.access(site, diploma.school_id, current_account().email, "to correct the diploma", about)
+    log.access(site.db, diploma.school_id, current_account().email, "to correct the diploma", about)
     further = "\n".join(f"{key}: {value}" for key, value in diploma.fields.items())
     form = draft_forms.RowForm(obj=diploma, further=further)
     if not site.db.get_one(Cohort, diploma.cohort_id).attested:
@@ -70,9 +70,9 @@ def correct(diploma_id: str) -> ResponseReturnValue:
 @allow(Who.STAFF)
 def revoke() -> ResponseReturnValue:
     site, school, form = current_site(), current_school(), draft_forms.ReasonForm()
-    ids = [queries.get_diploma(site, school, one).id for one in request.args.getlist("id")]
+    ids = [queries.get_diploma(site.db, school, one).id for one in request.args.getlist("id")]
     cohort = (
-        queries.get_cohort(site, school, request.args["cohort"])
+        queries.get_cohort(site.db, school, request.args["cohort"])
         if "cohort" in request.args
         else None
     )
@@ -93,7 +93,9 @@ def revoke() -> ResponseReturnValue:
 def _review(
     wish: DraftRequest, roster: bytes | None = None, pdfs: bytes | None = None
 ) -> ResponseReturnValue:
-    draft = drafts.prepare(current_site(), current_account(), wish, roster, pdfs)
+    draft = drafts.prepare(
+        current_db(), current_site().vault, current_account(), wish, roster, pdfs
+    )
     return redirect(url_for("drafts.review", draft_id=draft.id))
 
 

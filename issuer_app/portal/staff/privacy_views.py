@@ -18,7 +18,7 @@ from issuer_app.privacy import erasure, terms
 from issuer_app.sharing import consent, receipts
 from issuer_app.students import cases
 from issuer_app.students.models import Outcome, Right, Student
-from issuer_app.web.context import GET_POST, current_site
+from issuer_app.web.context import GET_POST, current_db, current_site
 from issuer_app.web.downloads import download, streamed
 
 pages = Blueprint("staff_privacy", __name__)
@@ -29,7 +29,7 @@ pages = Blueprint("staff_privacy", __name__)
 def accept_agreement() -> ResponseReturnValue:
     school, form = current_school(), Form()
     if form.validate_on_submit():
-        agreement.accept(current_site(), school, current_account().email)
+        agreement.accept(current_db(), school, current_account().email)
         flash("Accepted. Your school can now issue diplomas.")
         return redirect(url_for("diplomas.index"))
     return render_template("staff/agreement.html", form=form, text=agreement.agreement())
@@ -42,7 +42,7 @@ def policy() -> ResponseReturnValue:
     form = privacy_forms.PolicyForm(obj=school)
     if form.validate_on_submit():
         school.privacy_notice = text(form.privacy_notice).strip()
-        terms.set_retention(site, school, form.retention_months.data, current_account().email)
+        terms.set_retention(site.db, school, form.retention_months.data, current_account().email)
         flash("Saved.")
         return redirect(url_for(".policy"))
     more = [
@@ -56,15 +56,17 @@ def policy() -> ResponseReturnValue:
 @allow(Who.APPROVER)
 def audit_log() -> ResponseReturnValue:
     site, school = current_site(), current_school()
-    log.access(site, school.id, current_account().email, "to export the log")
-    return streamed(log.exported(site, school), "log.jsonl", "application/jsonl")
+    log.access(site.db, school.id, current_account().email, "to export the log")
+    return streamed(
+        lambda: log.exported(site.db, site.chain, school), "log.jsonl", "application/jsonl"
+    )
 
 
 @pages.get("/school/requests/")
 @allow(Who.APPROVER)
 def queue() -> ResponseReturnValue:
     site, school = current_site(), current_school()
-    waiting, closed = (cases.of_school(site, school, closed=which) for which in (False, True))
+    waiting, closed = (cases.of_school(site.db, school, closed=which) for which in (False, True))
     return render_template(
         "staff/requests.html", waiting=waiting, closed=closed, today=now().date()
     )
@@ -74,19 +76,19 @@ def queue() -> ResponseReturnValue:
 @allow(Who.APPROVER)
 def case(case_id: str) -> ResponseReturnValue:
     site, form, by = current_site(), privacy_forms.AnswerForm(), current_account().email
-    found = cases.get(site, current_school(), case_id)
+    found = cases.get(site.db, current_school(), case_id)
     if found.student is None:
-        return redirect(cases.progress_path(site, found))
+        return redirect(cases.progress_path(site.vault, found))
     if form.validate_on_submit():
         refused = "refuse" in request.form or found.right is Right.ERASURE
         with refusals_shown(form.answer):
             cases.close(
-                site, found, Outcome.REFUSED if refused else Outcome.DONE, text(form.answer), by
+                site.db, found, Outcome.REFUSED if refused else Outcome.DONE, text(form.answer), by
             )
             flash("The student has been told.")
             return redirect(url_for(".queue"))
-    log.access(site, found.school_id, by, "to read a request", log.About(found.student.email))
-    diplomas = students.diplomas_of(site, found.student)
+    log.access(site.db, found.school_id, by, "to read a request", log.About(found.student.email))
+    diplomas = students.diplomas_of(site.db, found.student)
     return render_template("staff/request.html", case=found, form=form, diplomas=diplomas)
 
 
@@ -95,9 +97,11 @@ def case(case_id: str) -> ResponseReturnValue:
 def erase(diploma_id: str) -> ResponseReturnValue:
     site, student, form = current_site(), _holder(diploma_id), privacy_forms.EraseForm()
     if form.validate_on_submit():
-        done = erasure.erase(site, current_school(), student.email, current_account().email)
+        done = erasure.erase(
+            site.db, site.vault, current_school(), student.email, current_account().email
+        )
         flash("Erased. You can give the student this page’s address as their confirmation.")
-        return redirect(cases.progress_path(site, done))
+        return redirect(cases.progress_path(site.vault, done))
     lead = (
         f"This erases {student.email} from your school, with all their diplomas. It does not "
         "revoke them: the student’s own copies stay valid."
@@ -116,12 +120,11 @@ def ask_consent(diploma_id: str) -> ResponseReturnValue:
             collection = {"category": text(form.category), "purpose": text(form.collection_purpose)}
             processing = {"way": text(form.way), "purpose": text(form.purpose)}
             consent.ask(site, student, collection | until, processing | until, by)
-            mail.post(site, Kind.STUDENT_NEWS, student.email, student.school_id, student.id)
-            site.db.commit()
+            mail.post(site.db, Kind.STUDENT_NEWS, student.email, student.school_id, student.id)
             flash("The student has been asked.")
             return redirect(request.path)
-    log.access(site, student.school_id, by, "to see the consents", log.About(student.email))
     chain = consent.current_chain(site, student)
+    log.access(site.db, student.school_id, by, "to see the consents", log.About(student.email))
     if "receipt" in request.args:
         return download(receipts.as_file(chain), "consent-receipt.json")
     cells = list(receipts.matrix(chain, now().date()))
@@ -130,7 +133,7 @@ def ask_consent(diploma_id: str) -> ResponseReturnValue:
 
 def _holder(diploma_id: str) -> Student:
     site = current_site()
-    diploma = queries.get_diploma(site, current_school(), diploma_id)
+    diploma = queries.get_diploma(site.db, current_school(), diploma_id)
     if diploma.erased:
         raise NotFound("This student has been erased.")
-    return students.record_of(site, diploma.school_id, diploma.email)
+    return students.record_of(site.db, diploma.school_id, diploma.email)

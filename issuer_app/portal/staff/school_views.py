@@ -16,7 +16,7 @@ from issuer_app.portal.forms import form_page, refusals_shown, text
 from issuer_app.portal.staff import school_forms
 from issuer_app.portal.staff.school_forms import InviteForm, RuleForm
 from issuer_app.schools import funds
-from issuer_app.web.context import GET_POST, current_site
+from issuer_app.web.context import GET_POST, current_db, current_site
 from issuer_app.web.throttling import throttle
 from registry_contract.errors import ChainError
 
@@ -30,7 +30,6 @@ def settings() -> ResponseReturnValue:
     form = school_forms.CapForm(cap=school.fee_cap_gwei)
     if form.validate_on_submit():
         school.fee_cap_gwei = form.cap.data
-        site.db.commit()
         return _saved(".settings")
     with suppress(ChainError):
         balance = funds.of(site, school)
@@ -44,14 +43,14 @@ def staff() -> ResponseReturnValue:
     if form.validate_on_submit():
         throttle("100/day", school.address)
         with refusals_shown(form.email):
-            accounts.invite(site, school, text(form.email), Role(form.role.data))
+            accounts.invite(site.db, school, text(form.email), Role(form.role.data))
             return _saved(".staff", "The invitation is on its way.")
     return render_template(
         "staff/members.html",
         form=form,
         rule=RuleForm(formdata=None, obj=school),
-        members=accounts.staff_of(site, school),
-        invited=accounts.invited(site, school),
+        members=accounts.staff_of(site.db, school),
+        invited=accounts.invited(site.db, school),
     )
 
 
@@ -61,7 +60,7 @@ def remove_member() -> ResponseReturnValue:
     email = request.form.get("email", "")
     if email.strip().lower() == current_account().email:
         raise Refusal("You cannot remove yourself. Ask another approver.")
-    accounts.remove(current_site(), current_school(), email)
+    accounts.remove(current_db(), current_school(), email)
     return _saved(
         ".staff", "Removed, and signed out. End any invitation or API token that they made."
     )
@@ -71,7 +70,6 @@ def remove_member() -> ResponseReturnValue:
 @allow(Who.APPROVER)
 def rule() -> ResponseReturnValue:
     current_school().second_person = RuleForm().second_person.data
-    current_site().db.commit()
     return _saved(".staff")
 
 
@@ -79,14 +77,16 @@ def rule() -> ResponseReturnValue:
 @allow(Who.APPROVER)
 def api_tokens() -> ResponseReturnValue:
     site, school, form = current_site(), current_school(), school_forms.TokenForm()
-    new = tokens.create(site, school, text(form.label)) if form.validate_on_submit() else None
-    return render_template("staff/tokens.html", form=form, new=new, tokens=tokens.of(site, school))
+    new = tokens.create(site.db, school, text(form.label)) if form.validate_on_submit() else None
+    return render_template(
+        "staff/tokens.html", form=form, new=new, tokens=tokens.of(site.db, school)
+    )
 
 
 @pages.post("/school/tokens/<token_id>/delete")
 @allow(Who.APPROVER)
 def delete_token(token_id: str) -> ResponseReturnValue:
-    tokens.remove(current_site(), current_school(), token_id)
+    tokens.remove(current_db(), current_school(), token_id)
     return _saved(".api_tokens", "The token no longer works.")
 
 

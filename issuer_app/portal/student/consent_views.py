@@ -13,7 +13,7 @@ from issuer_app.portal.student.diploma_views import own_record
 from issuer_app.sharing import consent, receipts
 from issuer_app.sharing import shares as sharing
 from issuer_app.sharing.consent_rules import Kind, id_of
-from issuer_app.web.context import current_site
+from issuer_app.web.context import current_db, current_site
 from issuer_app.web.downloads import download
 from registry_contract.errors import ChainError
 
@@ -26,19 +26,19 @@ def index(student_id: str) -> ResponseReturnValue:
     site, student = current_site(), own_record(student_id)
     with suppress(ChainError):
         consent.current_chain(site, student)
-    chain = consent.chain_of(site, student)
+    chain = consent.chain_of(site.db, student)
     following = {one.id: chain.next_answer(one.id) for one in chain.requests}
     return render_template(
         "student/consent.html",
         student=student,
         cells=list(receipts.matrix(chain, now().date())),
         following={key: (content["kind"], id_of(content)) for key, content in following.items()},
-        passkey=consent.passkey_of(site, chain),
+        passkey=consent.passkey_of(site.settings, chain),
         passkeys=chain.of_kind(Kind.PASSKEY),
-        host=consent.host(site),
+        host=consent.host(site.settings),
         challenge=session.setdefault("passkey_challenge", os.urandom(32).hex()),
-        shares={share.request_id: share for share in sharing.of(site, student)},
-        enquiries=sharing.enquiries_to(site, student),
+        shares={share.request_id: share for share in sharing.of(site.db, student)},
+        enquiries=sharing.enquiries_to(site.db, student),
     )
 
 
@@ -62,7 +62,7 @@ def answer(student_id: str, request_id: str) -> ResponseReturnValue:
     site, student, form = current_site(), own_record(student_id), request.form
     with refusals_shown():
         consent.answer(site, student, request_id, form.get("answer", ""), form.get("signed", ""))
-        sharing.send_allowed(site, student)
+        sharing.send_allowed(site.db, student)
         flash("Your answer is recorded and acknowledged. Keep a copy of your receipt.")
     return redirect(url_for(".index", student_id=student_id))
 
@@ -70,5 +70,5 @@ def answer(student_id: str, request_id: str) -> ResponseReturnValue:
 @pages.get("/receipt.json")
 @allow(Who.STUDENT)
 def receipt(student_id: str) -> ResponseReturnValue:
-    chain = consent.chain_of(current_site(), own_record(student_id))
+    chain = consent.chain_of(current_db(), own_record(student_id))
     return download(receipts.as_file(chain), "consent-receipt.json")

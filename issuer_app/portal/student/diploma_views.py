@@ -11,7 +11,7 @@ from issuer_app.portal.access import Who, allow, current_address
 from issuer_app.portal.forms import EmailForm, Form, form_page, refusals_shown, text
 from issuer_app.portal.mailed_links import mail_a_link
 from issuer_app.students.models import Student
-from issuer_app.web.context import GET_POST, current_site
+from issuer_app.web.context import GET_POST, current_db, current_site
 from issuer_app.web.downloads import diploma_download
 from issuer_app.web.throttling import throttle
 
@@ -33,9 +33,9 @@ def sign_in() -> ResponseReturnValue:
 @allow(Who.ANYONE)
 def enter(token: str) -> ResponseReturnValue:
     site, form = current_site(), Form()
-    link = links.look_up(site, Purpose.STUDENT, token)
+    link = links.look_up(site.db, Purpose.STUDENT, token)
     if form.validate_on_submit():
-        links.use(site, link)
+        links.use(site.db, link)
         sessions.start(link.address)
         return redirect(url_for(".index"))
     return form_page(form, "Your diplomas are ready", "Show my diplomas")
@@ -48,17 +48,17 @@ def index() -> ResponseReturnValue:
     if form.validate_on_submit():
         throttle("5/hour", address)
         with refusals_shown(form.email):
-            holders.offer_private_address(site, address, text(form.email))
+            holders.offer_private_address(site.db, address, text(form.email))
             flash("We have sent a link to that address. Open it to confirm.")
             return redirect(url_for(".index"))
-    records = [(s, holders.diplomas_of(site, s)) for s in holders.reached_by(site, address)]
+    records = [(s, holders.diplomas_of(site.db, s)) for s in holders.reached_by(site.db, address)]
     return render_template("student/diplomas.html", records=records, form=form)
 
 
 @pages.get("/student/diplomas/<diploma_id>")
 @allow(Who.STUDENT)
 def download(diploma_id: str) -> ResponseReturnValue:
-    _, diploma = holders.own_diploma(current_site(), current_address(), diploma_id)
+    _, diploma = holders.own_diploma(current_db(), current_address(), diploma_id)
     return diploma_download(diploma, log.THE_STUDENT)
 
 
@@ -66,9 +66,9 @@ def download(diploma_id: str) -> ResponseReturnValue:
 @allow(Who.ANYONE)
 def confirm_address(token: str) -> ResponseReturnValue:
     site, form = current_site(), Form()
-    link = links.look_up(site, Purpose.PRIVATE_ADDRESS, token)
+    link = links.look_up(site.db, Purpose.PRIVATE_ADDRESS, token)
     if form.validate_on_submit():
-        holders.confirm_private_address(site, link)
+        holders.confirm_private_address(site.db, link)
         sessions.start(link.address)
         flash("Your private address is confirmed.")
         return redirect(url_for(".index"))
@@ -79,9 +79,9 @@ def confirm_address(token: str) -> ResponseReturnValue:
 @allow(Who.STUDENT)
 def private_only(student_id: str) -> ResponseReturnValue:
     wanted = "on" in request.form
-    holders.set_private_only(current_site(), own_record(student_id), current_address(), wanted)
+    holders.set_private_only(own_record(student_id), current_address(), wanted)
     return redirect(url_for(".index"))
 
 
 def own_record(student_id: str) -> Student:
-    return holders.own_record(current_site(), current_address(), student_id)
+    return holders.own_record(current_db(), current_address(), student_id)

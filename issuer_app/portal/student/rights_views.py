@@ -13,7 +13,7 @@ from issuer_app.privacy import student_data, terms
 from issuer_app.sharing import notices
 from issuer_app.students import cases
 from issuer_app.students.models import Right
-from issuer_app.web.context import GET_POST, current_site
+from issuer_app.web.context import GET_POST, current_db, current_site
 from issuer_app.web.downloads import download
 from issuer_app.web.throttling import throttle
 
@@ -26,8 +26,7 @@ def index(student_id: str) -> ResponseReturnValue:
     site, student, form = current_site(), own_record(student_id), CaseForm()
     if form.validate_on_submit():
         throttle("20/day", student.id)
-        case = cases.open_case(site, student, Right(form.right.data), text(form.message))
-        site.db.commit()
+        case = cases.open_case(site.db, student, Right(form.right.data), text(form.message))
         flash(f"The school has your request, and must answer by {case.due_on}.")
         return redirect(url_for(".index", student_id=student_id))
     return render_template(
@@ -35,20 +34,26 @@ def index(student_id: str) -> ResponseReturnValue:
         student=student,
         form=form,
         notice=terms.notice(student.school),
-        cases=[(one, cases.progress_path(site, one)) for one in cases.of_student(site, student)],
-        notices=notices.about(site, [one.id for one in students.diplomas_of(site, student)]),
-        entries=log.of_student(site, student.school_id, student.email),
+        cases=[
+            (one, cases.progress_path(site.vault, one))
+            for one in cases.of_student(site.db, student)
+        ],
+        notices=notices.about(site.db, [one.id for one in students.diplomas_of(site.db, student)]),
+        entries=log.of_student(site.db, student.school_id, student.email),
     )
 
 
 @pages.get("/student/records/<student_id>/my-data.zip")
 @allow(Who.STUDENT)
 def export(student_id: str) -> ResponseReturnValue:
-    return download(student_data.export(current_site(), own_record(student_id)), "my-data.zip")
+    return download(
+        student_data.export(current_db(), current_site().vault, own_record(student_id)),
+        "my-data.zip",
+    )
 
 
 @pages.post("/student/records/<student_id>/unrestrict")
 @allow(Who.STUDENT)
 def lift_restriction(student_id: str) -> ResponseReturnValue:
-    cases.lift_restriction(current_site(), own_record(student_id))
+    cases.lift_restriction(current_db(), own_record(student_id))
     return redirect(url_for(".index", student_id=student_id))

@@ -11,7 +11,7 @@ from issuer_app.portal.student import forms
 from issuer_app.portal.student.diploma_views import own_record
 from issuer_app.sharing import shares
 from issuer_app.sharing.models import Scope
-from issuer_app.web.context import GET_POST, current_site
+from issuer_app.web.context import GET_POST, current_db, current_site
 from issuer_app.web.throttling import throttle
 
 pages = Blueprint("sharing", __name__)
@@ -21,11 +21,11 @@ pages = Blueprint("sharing", __name__)
 @allow(Who.STUDENT)
 def offer(student_id: str) -> ResponseReturnValue:
     site, student = current_site(), own_record(student_id)
-    asked = {one.id: one for one in shares.enquiries_to(site, student)}
+    asked = {one.id: one for one in shares.enquiries_to(site.db, student)}
     form = forms.ShareForm(
         obj=asked.get(request.args.get("enquiry", "")), diploma=request.args.get("diploma")
     )
-    standing = {d.id: d for d in students.diplomas_of(site, student) if d.state is State.ISSUED}
+    standing = {d.id: d for d in students.diplomas_of(site.db, student) if d.state is State.ISSUED}
     form.diploma.choices = choices(
         {d.id: f"{d.qualification}, {d.awarded_on}" for d in standing.values()}
     )
@@ -47,6 +47,6 @@ def offer(student_id: str) -> ResponseReturnValue:
 @pages.post("/student/records/<student_id>/enquiries/<enquiry_id>/decline")
 @allow(Who.STUDENT)
 def decline(student_id: str, enquiry_id: str) -> ResponseReturnValue:
-    shares.decline(current_site(), own_record(student_id), enquiry_id)
+    shares.decline(current_db(), own_record(student_id), enquiry_id)
     flash("Declined. They are not told.")
     return redirect(url_for("consent.index", student_id=student_id))

@@ -97,8 +97,9 @@ def test_workers_anchor_on_schedule_and_writers_never_fork_the_log(tmp_path, req
         portal = Portal(host, site)
 
         def look(number):
-            log.access(site, 1, f"clerk {number}", "to look")
-            site.end_session()
+            with site.transaction():
+                log.access(site.db, 1, f"clerk {number}", "to look")
+            site.database.end_session()
 
         with ThreadPoolExecutor(8) as pool:
             list(pool.map(look, range(40)))

@@ -33,7 +33,7 @@ class Office:
 
     @property
     def school(self):
-        return get_school(self.site, "north")
+        return get_school(self.site.db, "north")
 
     def order(self, year=2026):
         rows = read_roster(ROSTER.replace("2026", str(year)).encode()).rows
@@ -41,8 +41,9 @@ class Office:
 
     def work(self, rounds=3):
         for _ in range(rounds):
-            for job in list(jobs.due(self.site)):
-                leases.take(self.site, job, 0)
+            for job in list(jobs.due(self.site.db, self.site.settings)):
+                with self.site.transaction():
+                    leases.take(self.site.db, job, 0)
                 jobs.run(self.site, job)
         return {diploma.state.value for diploma in self.site.db.scalars(select(Diploma))}
 
@@ -54,7 +55,11 @@ class Office:
 
     def verdicts(self):
         diplomas = self.site.db.scalars(queries.newest_first(self.school)).all()
-        return set(self.host.verdicts([files.issued_file(self.site, one) for one in diplomas]))
+        return set(
+            self.host.verdicts(
+                [files.issued_file(self.site.db, self.site.vault, one) for one in diplomas]
+            )
+        )
 
     def raise_base_fee(self, gwei):
         self.rpc("anvil_setNextBlockBaseFeePerGas", hex(gwei * GWEI))
@@ -123,7 +128,7 @@ def test_a_stuck_transaction_is_replaced_up_to_the_schools_cap(office):
     office.work(2)
     office.raise_base_fee(90)
     assert office.work() == {"pending"}
-    assert "above the cap of 30 gwei" in leases.delay_of(office.site, cohort)
+    assert "above the cap of 30 gwei" in leases.delay_of(office.site.db, cohort)
 
     (transaction,) = office.transactions()
     offers = [version.fees for version in transaction.versions]
@@ -132,7 +137,7 @@ def test_a_stuck_transaction_is_replaced_up_to_the_schools_cap(office):
         assert all(new[name] * 10 >= old[name] * 11 for name in old)
 
     office.host.run("school", "cap", "north", "500")
-    office.site.end_session()
+    office.site.database.end_session()
     office.work(1)
     office.rpc("evm_mine")
     assert (office.work(), office.mined()) == ({"issued"}, 1)
@@ -191,8 +196,9 @@ def test_a_reorganisation_that_drops_a_mined_transaction_is_survived(office, cha
     cohort = office.order()
     if change == "revoke":
         office.work()
-        root = queries.get_cohort(office.site, office.school, cohort).root
-        revoking.decide(office.site, office.school, [root], "Why", "a test")
+        root = queries.get_cohort(office.site.db, office.school, cohort).root
+        with office.site.transaction():
+            revoking.decide(office.site.db, office.school, [root], "Why", "a test")
     office.site.settings.confirmations, before = 3, office.mined()
     office.rpc("anvil_mine", "0x3")
     fork = office.rpc("evm_snapshot")

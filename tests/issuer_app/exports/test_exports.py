@@ -138,7 +138,7 @@ def test_once_the_signer_is_replaced_only_the_new_home_can_sign(host, tmp_path):
 
 def test_a_school_can_leave_with_a_damaged_file_a_waiting_cohort_and_no_node(host, tmp_path):
     damaged = host.issue()["diplomas"][0]["id"]
-    with host.site() as site, site.engine.begin() as connection:
+    with host.site() as site, site.database.engine.begin() as connection:
         query = text("UPDATE stored_files SET sealed = :junk WHERE diploma_id = :id")
         connection.execute(query, {"junk": b"junk", "id": damaged})
     later = ROSTER.replace("2026", "2027")

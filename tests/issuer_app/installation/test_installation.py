@@ -12,12 +12,12 @@ from tests.tools import free_port
 
 
 def test_the_migrations_build_what_the_models_describe(host):
-    with host.site() as site, site.engine.connect() as connection:
+    with host.site() as site, site.database.engine.connect() as connection:
         assert compare_metadata(MigrationContext.configure(connection), Model.metadata) == []
 
 
 def test_a_database_from_a_newer_version_is_left_alone(host):
-    with host.site() as site, site.engine.begin() as connection:
+    with host.site() as site, site.database.engine.begin() as connection:
         connection.execute(text("UPDATE alembic_version SET version_num = '9999'"))
     assert "newer version" in host.run("school", "list", fails=True)
 

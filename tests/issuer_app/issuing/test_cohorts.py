@@ -159,7 +159,7 @@ def test_two_runs_at_once_issue_each_student_once(host):
     def run(_):
         with host.site() as site:
             rows = read_roster(ROSTER.encode()).rows
-            started = foreground.start(site, get_school(site, "north"), Order(rows, "a test"))
+            started = foreground.start(site, get_school(site.db, "north"), Order(rows, "a test"))
             foreground.finish(site, started)
             return started.diploma_ids
 

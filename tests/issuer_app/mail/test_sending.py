@@ -58,7 +58,7 @@ def test_a_passing_refusal_is_retried_later_and_a_final_one_is_shown(portal, mai
 )
 def test_a_name_cannot_add_a_header(portal, mailbox, name):
     portal.host.issue()
-    get_school(portal.site, "north").name = name
+    get_school(portal.site.db, "north").name = name
     portal.site.db.commit()
     portal.work()
     message = mailbox.messages[0]

@@ -16,7 +16,7 @@ from tests.tools import free_port
 
 
 def execute(host, statement, **values):
-    with host.site() as site, site.engine.begin() as connection:
+    with host.site() as site, site.database.engine.begin() as connection:
         connection.execute(text(statement), values)
 
 

@@ -77,7 +77,7 @@ def outsider(portal, who):
 
 
 def rows_of_north(portal):
-    with portal.site.engine.connect() as connection:
+    with portal.site.database.engine.connect() as connection:
         return {
             name: sorted(map(repr, connection.execute(select(table).filter_by(school_id=1))))
             for name, table in Model.metadata.tables.items()

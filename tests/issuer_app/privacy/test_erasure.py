@@ -13,7 +13,7 @@ from sqlalchemy import select, update
 
 from diploma_format import read_diploma
 from issuer_app.awards.models import Cohort, StoredFile
-from issuer_app.core.database import now
+from issuer_app.core.database import now, rows_changed
 from issuer_app.issuing.models import Draft
 from issuer_app.worker.queue import Queue
 from tests.installation import ROSTER, Installation
@@ -121,7 +121,7 @@ def test_a_school_that_has_left_is_erased_whole_but_only_on_a_yes(host):
 def test_the_retention_period_runs_by_itself_from_the_latest_diploma(portal):
     portal.host.issue()
     Graduate(portal, "lee2@example.org").asks_for("restriction")
-    portal.site.changed(update(Cohort).values(created_at=now() - timedelta(days=400)))
+    rows_changed(portal.site.db, update(Cohort).values(created_at=now() - timedelta(days=400)))
     portal.site.db.commit()
     portal.host.issue(roster=f"{HEADER}\nLee Min,lee1@example.org,MA,2027-06-25,1")
     portal.host.run("retention", "14", "--school", "north")

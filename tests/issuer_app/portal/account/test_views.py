@@ -10,7 +10,7 @@ from sqlalchemy import update
 
 from issuer_app.accounts import links
 from issuer_app.accounts.models import Link, Purpose, Visit
-from issuer_app.core.database import now
+from issuer_app.core.database import now, rows_changed
 from issuer_app.core.errors import Refusal
 from issuer_app.portal.app import create_app
 from tests.portal import PASSWORD, Portal
@@ -22,7 +22,7 @@ def is_in(visitor):
 
 
 def expire(portal, model):
-    portal.site.changed(update(model).values(expires_at=now()))
+    rows_changed(portal.site.db, update(model).values(expires_at=now()))
     portal.site.db.commit()
 
 
@@ -132,7 +132,11 @@ def test_portals_count_attempts_together_in_redis_and_alone_without_it(host):
 
 
 def test_only_the_terminals_link_sets_up_the_first_operator(portal):
-    first, second = (links.make(portal.site, Purpose.SET_UP, "", timedelta(1)) for _ in range(2))
+    first, second = (
+        links.make(portal.site.db, portal.site.settings, Purpose.SET_UP, "", timedelta(1))
+        for _ in range(2)
+    )
+    portal.site.db.commit()
     visitor, details = portal.visitor(), {"email": "op@example.org", "password": PASSWORD}
     assert visitor.post_form("/set-up/guess", **details).status_code == 410
     assert "Overview" in visitor.post_form(first[first.index("/set-up") :], **details).text

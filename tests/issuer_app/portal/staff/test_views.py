@@ -273,9 +273,13 @@ def test_a_restore_does_not_issue_again_what_was_being_rendered(portal, tmp_path
 def test_stuck_jobs_take_turns_with_new_ones(portal):
     site, staff = portal.site, portal.staff()
     for number in range(40):
-        revoking.decide(site, get_school(site, "north"), [bytes([number]) * 32], "Why", "us")
-    for job in list(jobs.due(site)):
-        leases.take(site, job, 0)
+        with site.transaction():
+            revoking.decide(
+                site.db, get_school(site.db, "north"), [bytes([number]) * 32], "Why", "us"
+            )
+    for job in list(jobs.due(site.db, site.settings)):
+        with site.transaction():
+            leases.take(site.db, job, 0)
     staff.press(staff.upload(), "Approve")
     queue = Queue(site)
     queue.fill()
