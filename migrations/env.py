@@ -1,4 +1,4 @@
-"""Runs on the connection that `issuer_app.installation.database.migrate` passes in."""
+"""Runs on the connection that `issuer_app.core.database` passes in."""
 
 from alembic import context
 

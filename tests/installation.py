@@ -1,5 +1,7 @@
 """An installation, driven through the `diploma` command in this process."""
 
+import csv
+import io
 import json
 import os
 from pathlib import Path
@@ -21,6 +23,24 @@ Lee Min,lee2@example.org,"BA Art, Design",2026-07-03,00019
 """
 
 
+def roster_of(*rows):
+    text = io.StringIO()
+    writer = csv.DictWriter(text, list(dict.fromkeys(key for row in rows for key in row)))
+    writer.writeheader()
+    writer.writerows(rows)
+    return text.getvalue()
+
+
+def row(name="Ana Silva", email="ana@example.org", qualification="BSc", **more):
+    return {
+        "name": name,
+        "email": email,
+        "qualification": qualification,
+        "awarded_on": "2026-06-25",
+        **more,
+    }
+
+
 class Installation:
     """`folder` holds the data folder and, beside it, the files that a person would keep."""
 
@@ -31,15 +51,15 @@ class Installation:
 
     def run(self, *arguments, fails=False, passphrase=PASSPHRASE):
         """What the command printed to standard output or, if it fails, everything."""
-        words = [os.fspath(word) for word in ("--data", self.data, *arguments)]
-        outcome = CliRunner().invoke(
-            main,
-            words,
-            env={"DIPLOMA_PASSPHRASE": passphrase, "DIPLOMA_TIMEOUT": "0.3" if fails else "30"},
-            catch_exceptions=False,
-        )
+        outcome = self.attempt(*arguments, passphrase=passphrase, timeout=0.3 if fails else 30)
         assert bool(outcome.exit_code) == fails, outcome.output
         return outcome.output if fails else outcome.stdout
+
+    def attempt(self, *arguments, passphrase=PASSPHRASE, timeout=30):
+        """Run a command that may or may not fail."""
+        words = [os.fspath(word) for word in ("--data", self.data, *arguments)]
+        env = {"DIPLOMA_PASSPHRASE": passphrase, "DIPLOMA_TIMEOUT": str(timeout)}
+        return CliRunner().invoke(main, words, env=env, catch_exceptions=False)
 
     def deploy(self):
         self.run("deploy", "--rpc", self.url, "--public-rpc", self.url)
@@ -64,6 +84,30 @@ class Installation:
         arguments = ["issue", path, "--school", school, "--out", self.folder / "out", "--json"]
         output = self.run(*arguments, *options, fails=fails)
         return output if fails else json.loads(output)
+
+    def correct(self, diploma, *options, fails=False, **changes):
+        """Correct a diploma with a roster of one row, and give the diploma that results."""
+        row = {key: diploma[key] for key in ("name", "email", "qualification", "awarded_on")}
+        roster = roster_of(row | diploma["fields"] | changes)
+        done = self.issue("--replaces", diploma["id"], *options, roster=roster, fails=fails)
+        return done if fails else done["diplomas"][0]
+
+    def erase(self, *whom, fails=False):
+        return self.run("erase", *whom, "--school", "north", "--yes", fails=fails)
+
+    def resume(self):
+        return self.run("resume", "--school", "north")
+
+    def restored(self, backup, name="restored"):
+        """A new installation from a backup of this one."""
+        copy = Installation(self.folder / name, self.url)
+        copy.owners = self.owners
+        copy.run("restore", backup)
+        return copy
+
+    def backup(self, name="backup"):
+        self.run("backup", "--out", self.folder / name)
+        return self.folder / name
 
     def revoke(self, *targets, school="north", fails=False):
         return self.run(

@@ -34,6 +34,10 @@ class Visitor(FlaskClient):
         path = unescape(action[1]) if action else page.request.full_path
         return self.post(path, data={**hidden, **fields}, follow_redirects=True)
 
+    def diplomas(self):
+        """The ids of the diplomas that this student's page offers."""
+        return set(re.findall(r'href="/student/diplomas/([\w-]+)"', self.get("/student/").text))
+
     def upload(self, roster=ROSTER, **more):
         content = roster.encode() if isinstance(roster, str) else roster
         return self.post_form("/issue", roster=(io.BytesIO(content), "class.csv"), **more)
@@ -66,10 +70,20 @@ class Portal:
     def operator(self):
         return self.signed_in("operator@example.org", "operator", "add")
 
-    def student(self, email):
+    def student(self, email, name=None):
+        """`name` chooses between students who share the address."""
         visitor = self.visitor()
         visitor.post_form("/student/sign-in", email=email)
-        assert "My diplomas" in visitor.post_form(self.link(email)).text
+        page = visitor.get(self.link(email))
+        label = f'This is me<span class="unseen"> {name}' if name else "Show my diplomas"
+        assert "My diplomas" in visitor.press(page, label).text
+        return visitor
+
+    def with_private_address(self, email, private, name=None):
+        """A student who has added `private` and is signed in with it."""
+        self.student(email, name).post_form("/student/", email=private)
+        visitor = self.visitor()
+        assert "is confirmed" in visitor.post_form(self.link(private)).text
         return visitor
 
     def token(self, school="north"):
@@ -84,7 +98,9 @@ class Portal:
             self.site.database.end_session()
 
     def link(self, address):
-        return urlsplit(link_in(self.letters(address)[0].text)).path
+        """The path of the link in the newest mail that has one."""
+        texts = (letter.text for letter in self.letters(address) if "\nhttp" in letter.text)
+        return urlsplit(link_in(next(texts))).path
 
     def work(self, rounds=5):
         """What the workers would do."""

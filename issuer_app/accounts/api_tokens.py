@@ -13,7 +13,7 @@ from issuer_app.schools.models import School
 
 
 def create(db: Session, school: School, label: str) -> str:
-    """The token, which cannot be shown again. Its prefix lets secret scanners find it."""
+    """Make a token and return it. It cannot be shown again. Its prefix is for secret scanners."""
     token = f"diploma_{new_token()}"
     db.add(ApiToken(school_id=school.id, label=label, hash=hashed(token)))
     return token

@@ -37,8 +37,10 @@ def make(
     lifetime: timedelta,
     school_id: int | None = None,
     detail: str = "",
+    token: str = "",
 ) -> str:
-    token = new_token()
+    """Store a new link, and return its URL."""
+    token = token or new_token()
     db.add(
         Link(
             hash=hashed(token),
@@ -49,7 +51,16 @@ def make(
             expires_at=now() + lifetime,
         )
     )
+    return url_of(settings, purpose, token)
+
+
+def url_of(settings: Settings, purpose: Purpose, token: str) -> str:
     return settings.portal_url + PATHS[purpose] + token
+
+
+def is_live(db: Session, token: str) -> bool:
+    link = db.get(Link, hashed(token))
+    return link is not None and link.expires_at > now()
 
 
 def look_up(db: Session, purpose: Purpose, token: str) -> Link:
@@ -60,7 +71,7 @@ def look_up(db: Session, purpose: Purpose, token: str) -> Link:
 
 
 def use(db: Session, link: Link) -> None:
-    """Use it up, together with whatever the caller commits next."""
+    """Use the link up. Of two requests at once, one fails here."""
     db.expunge(link)
     if not rows_changed(db, delete(Link).filter_by(hash=link.hash)):
         raise LinkExpired(link.purpose)

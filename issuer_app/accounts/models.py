@@ -1,3 +1,5 @@
+"""Accounts of staff and operators, with their sessions, links and API tokens."""
+
 from datetime import datetime
 from enum import StrEnum
 
@@ -24,7 +26,7 @@ class Account(Model):
     email: Mapped[str] = mapped_column(unique=True)
     role: Mapped[Role]
     password_hash: Mapped[str]
-    sealed_totp: Mapped[bytes | None]
+    encrypted_totp: Mapped[bytes | None]
     totp_step: Mapped[int] = mapped_column(default=0)
     """The time step of the last code used, so that no code works twice."""
 
@@ -48,6 +50,8 @@ class Visit(Model):
     hash: Mapped[Hash] = mapped_column(primary_key=True)
     account_id: Mapped[str | None] = mapped_column(ForeignKey("accounts.id", ondelete="CASCADE"))
     address: Mapped[str | None]
+    student_ids: Mapped[str] = mapped_column(default="")
+    """The records that the student opened, with spaces between."""
     expires_at: Mapped[datetime] = mapped_column(index=True)
 
     account: Mapped[Account | None] = relationship()

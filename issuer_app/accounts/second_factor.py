@@ -19,12 +19,12 @@ _RECOVERY_CODES = 8
 
 
 def enable(db: Session, vault: Vault, account: Account, secret: str, code: str) -> list[str]:
-    """Turn it on, once `code` shows that the app has `secret`. Gives the recovery codes."""
+    """Turn it on, once `code` shows that the app has `secret`. Returns the recovery codes."""
     step = _matching_step(secret, code)
     if step is None:
         raise Refusal("That is not the code which the app shows now. Check the phone's clock.")
     disable(db, account)
-    account.sealed_totp = vault.encrypt(secret.encode(), _label(account))
+    account.encrypted_totp = vault.encrypt(secret.encode(), _label(account))
     account.totp_step = step
     codes = [new_id() for _ in range(_RECOVERY_CODES)]
     db.add_all(RecoveryCode(account_id=account.id, hash=hashed(_plain(c))) for c in codes)
@@ -32,13 +32,13 @@ def enable(db: Session, vault: Vault, account: Account, secret: str, code: str) 
 
 
 def disable(db: Session, account: Account) -> None:
-    account.sealed_totp = None
+    account.encrypted_totp = None
     db.execute(delete(RecoveryCode).filter_by(account_id=account.id))
 
 
 def accepts(db: Session, vault: Vault, account: Account, code: str) -> bool:
     """Whether `code` is right. Either kind works only once."""
-    secret = vault.decrypt(account.sealed_totp or b"", _label(account)).decode()
+    secret = vault.decrypt(account.encrypted_totp or b"", _label(account)).decode()
     if step := _matching_step(secret, code):
         unused = update(Account).where(Account.id == account.id, Account.totp_step < step)
         accepted = rows_changed(db, unused.values(totp_step=step))

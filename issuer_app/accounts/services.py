@@ -46,7 +46,7 @@ def create(db: Session, email: str, password: str, role: Role, school_id: int | 
 
 
 def grant_access(db: Session, school: School | None, email: str, role: Role) -> str:
-    """Make an account, or reset one along with its second factor. Gives its new password."""
+    """Make an account, or reset one along with its second factor. Returns its new password."""
     password, school_id = secrets.token_urlsafe(12), school.id if school else None
     account = find(db, email)
     if account is None or account.school_id != school_id:
@@ -59,7 +59,7 @@ def grant_access(db: Session, school: School | None, email: str, role: Role) -> 
 
 
 def set_password(db: Session, account: Account, password: str) -> None:
-    """Ends the account's sessions, and voids links to reset it."""
+    """Set the password, which ends the account's sessions and voids links to reset it."""
     if len(password) < MIN_PASSWORD:
         raise Refusal(f"A password needs at least {MIN_PASSWORD} characters.")
     with _HASHING:

@@ -2,6 +2,7 @@
 
 import hmac
 from collections.abc import Callable
+from typing import NamedTuple
 
 from issuer_app.api.models import IdempotencyKey
 from issuer_app.core.database import insert_if_absent
@@ -10,10 +11,16 @@ from issuer_app.installation.site import Site
 from issuer_app.schools.models import School
 
 
+class Done(NamedTuple):
+    diploma_ids: list[str]
+    outcomes: list[str]
+    """One for each id, or none."""
+
+
 def once(
-    site: Site, school: School, key: str | None, request: bytes, act: Callable[[], list[str]]
-) -> list[str]:
-    """The diploma ids that `act` gave the first time.
+    site: Site, school: School, key: str | None, request: bytes, act: Callable[[], Done]
+) -> Done:
+    """What `act` returned the first time that this key was used.
 
     If that was cut off, or is still running, `act` runs again. Every action here allows that.
     """
@@ -27,7 +34,6 @@ def once(
     stored = site.db.get_one(IdempotencyKey, (school.id, key_hash))
     if stored.request_hash != request_hash:
         raise Refusal("This Idempotency-Key was used for a different request.")
-    diploma_ids = stored.diploma_ids
-    if diploma_ids is None:
-        diploma_ids = stored.diploma_ids = act()
-    return diploma_ids
+    if stored.diploma_ids is None:
+        stored.diploma_ids, stored.outcomes = act()
+    return Done(stored.diploma_ids, stored.outcomes or [])

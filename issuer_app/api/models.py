@@ -1,3 +1,5 @@
+"""What is kept so that an API request can be repeated safely."""
+
 from datetime import datetime
 
 from sqlalchemy import JSON, ForeignKey
@@ -15,4 +17,5 @@ class IdempotencyKey(Model):
     key_hash: Mapped[Hash] = mapped_column(primary_key=True)
     request_hash: Mapped[Hash]
     diploma_ids: Mapped[list[str] | None] = mapped_column(JSON(none_as_null=True))
+    outcomes: Mapped[list[str] | None] = mapped_column(JSON(none_as_null=True))
     created_at: Mapped[datetime] = mapped_column(default=now)

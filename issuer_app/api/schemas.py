@@ -5,6 +5,7 @@ from marshmallow.validate import Length, NoneOf, OneOf, Range, Regexp
 
 from issuer_app.awards.models import State
 from issuer_app.awards.revoking import MAX_REASON_CHARACTERS
+from issuer_app.issuing.orders import Answer, Outcome
 from issuer_app.rosters.rows import MAX_CELL_CHARACTERS, REQUIRED_COLUMNS
 
 MAX_AT_ONCE = 5000
@@ -12,14 +13,14 @@ MAX_AT_ONCE = 5000
 _TEXT = Regexp(r"^[^\x00\ud800-\udfff]*$", error="This holds a character that is not text.")
 
 
-def _cell(example: str, **metadata: str) -> fields.String:
-    checks = [Length(1, MAX_CELL_CHARACTERS), _TEXT]
+def _cell(example: str, shortest: int = 1, **metadata: str) -> fields.String:
+    checks = [Length(shortest, MAX_CELL_CHARACTERS), _TEXT]
     return fields.String(required=True, validate=checks, metadata={"example": example, **metadata})
 
 
 class Award(Schema):
     name = _cell("Alex Sample")
-    email = _cell("alex@example.edu", format="email")
+    email = _cell("alex@example.edu", 0, description="Empty if the student has none.")
     qualification = _cell("Master of Laws")
     awarded_on = _cell("2026-06-26", format="date")
     further = fields.Dict(
@@ -34,16 +35,35 @@ class Award(Schema):
 
 class Diploma(Award):
     id = fields.String(required=True)
+    student = fields.String(
+        required=True, allow_none=True, metadata={"description": "Null once erased."}
+    )
+    award = fields.String(required=True, metadata={"description": "The same for all its versions."})
     cohort = fields.String(required=True)
     state = fields.String(required=True, validate=OneOf([state.value for state in State]))
     digest = fields.String(required=True, allow_none=True)
     replaces = fields.String(required=True, allow_none=True)
 
 
+class Matched(Diploma):
+    outcome = fields.String(validate=OneOf([outcome.value for outcome in Outcome]))
+
+
+class Listed(Award):
+    answer = fields.Enum(
+        Answer, by_value=True, metadata={"description": "One of a problem's `choices`."}
+    )
+
+
+class Correction(Award):
+    current_design = fields.Boolean(metadata={"description": "Use the school's present design."})
+
+
 class Issue(Schema):
-    diplomas = fields.List(fields.Nested(Award), required=True, validate=Length(1, MAX_AT_ONCE))
+    diplomas = fields.List(fields.Nested(Listed), required=True, validate=Length(1, MAX_AT_ONCE))
     each = fields.Boolean(metadata={"description": "Register every digest by itself."})
-    reissue = fields.Boolean(metadata={"description": "Issue again what was revoked."})
+    reissue = fields.Boolean(metadata={"description": "Issue again what was revoked or erased."})
+    correct = fields.Boolean(metadata={"description": "Correct diplomas whose text differs."})
     allow_similar = fields.Boolean(
         metadata={"description": "Allow a second diploma for the same qualification and date."}
     )
@@ -51,6 +71,11 @@ class Issue(Schema):
 
 class Diplomas(Schema):
     diplomas = fields.List(fields.Nested(Diploma), required=True)
+
+
+class Issued(Schema):
+    diplomas = fields.List(fields.Nested(Matched), required=True)
+    warnings = fields.List(fields.String(), required=True)
 
 
 class Page(Diplomas):
@@ -70,6 +95,11 @@ class Problem(Schema):
     position = fields.Integer(required=True, metadata={"description": "In the request, from 1."})
     field = fields.String(required=True, allow_none=True)
     message = fields.String(required=True)
+    choices = fields.Dict(
+        fields.String(),
+        fields.String(),
+        metadata={"description": "For a question: each answer, and its meaning."},
+    )
 
 
 class Cohort(Schema):

@@ -11,14 +11,17 @@ from werkzeug.exceptions import Unauthorized
 
 from issuer_app.accounts import api_tokens
 from issuer_app.api import idempotency, schemas
+from issuer_app.api.idempotency import Done
 from issuer_app.audit import log
-from issuer_app.awards import queries, revoking
+from issuer_app.awards import holders, queries, revoking
 from issuer_app.awards.listing import diploma_json
 from issuer_app.awards.models import Diploma
 from issuer_app.core import leases
 from issuer_app.core.errors import NotFound
+from issuer_app.governance import lost_files
 from issuer_app.issuing import stage1_store, stage2_render
-from issuer_app.issuing.planning import Order
+from issuer_app.issuing.orders import Order
+from issuer_app.issuing.planning import Unanswered
 from issuer_app.rosters.rows import BadRows, Problem, Row, parse_row
 from issuer_app.schools import services as schools
 from issuer_app.schools.models import School
@@ -54,6 +57,9 @@ def failure(error: Exception, status: int, message: str) -> ResponseReturnValue:
     body: Json = {"message": message}
     if isinstance(error, BadRows):
         body = {"message": "Nothing was issued.", "problems": _problems(error.problems)}
+        if isinstance(error, Unanswered):
+            for problem in body["problems"]:
+                problem["choices"] = error.choices[problem["position"]]
     elif details := getattr(error, "data", {}).get("messages"):
         body = {"message": "The request does not fit the schema.", "errors": _keyed(details)}
     return jsonify(body), status
@@ -73,15 +79,18 @@ def authenticate() -> None:
 @pages.post("/diplomas")
 @pages.arguments(schemas.Issue)
 @pages.arguments(schemas.Headers, location="headers")
-@pages.response(202, schemas.Diplomas)
+@pages.response(202, schemas.Issued)
 def issue(body: Json, headers: Json) -> Json:
     """Issue diplomas
 
-    New ones become one cohort, and are `pending` until the chain confirms. One that exists
-    already is returned as it is.
+    New ones become one cohort, and are `pending` until the chain confirms. For an award
+    that exists already, its present diploma is returned, and `outcome` says what was done.
     """
     awards = body.pop("diplomas")
-    return {"diplomas": _once(headers, lambda: _begin(Order(_rows(awards), _by(), **body)))}
+    answers = {n: one.pop("answer") for n, one in enumerate(awards, 1) if "answer" in one}
+    diplomas = _once(headers, lambda: _begin(Order(_rows(awards), _by(), answers=answers, **body)))
+    warning = lost_files.warning(current_db(), _school())
+    return {"diplomas": diplomas, "warnings": [warning] if warning else []}
 
 
 @pages.get("/diplomas")
@@ -91,7 +100,7 @@ def index(wanted: Json) -> Json:
     """List diplomas, newest first"""
     query, limit = queries.newest_first(_school()), wanted["limit"]
     if "email" in wanted:
-        query = query.filter_by(email=wanted["email"].lower())
+        query = query.where(queries.listed_under(wanted["email"].lower()))
     if "cohort" in wanted:
         query = query.filter_by(cohort_id=wanted["cohort"])
     log.access(current_db(), _school().id, _by(), "to list diplomas")
@@ -107,8 +116,7 @@ def show(diploma_id: str) -> Json:
     diploma = _diploma(diploma_id)
     if diploma.erased:
         raise NotFound(f"Diploma {diploma.id} has been erased. It can still be revoked.")
-    about = log.About(diploma.email, diploma.id)
-    log.access(current_db(), diploma.school_id, _by(), "to see the diploma", about)
+    holders.log_look(current_db(), diploma, _by(), "to see the diploma")
     return diploma_json(diploma)
 
 
@@ -126,30 +134,36 @@ def download(diploma_id: str) -> ResponseReturnValue:
 def revoke(body: Json, headers: Json, diploma_id: str) -> Json:
     """Revoke a diploma
 
-    It is `revoking` until the chain confirms. The reason stays off chain.
+    It is `revoking` until the chain confirms. The reason stays off chain. A diploma that
+    another has replaced is refused: revoke its replacement.
     """
     site, diploma = current_site(), _diploma(diploma_id)
 
-    def act() -> list[str]:
-        digest = revoking.digest_of_diploma(diploma)
+    def act() -> Done:
         schools.check_signer(site, _school())
-        revoking.decide(site.db, _school(), [digest], body["reason"], _by())
-        return [diploma.id]
+        targets = revoking.Targets(diploma_ids=[diploma.id])
+        revoking.decide(site.db, _school().id, targets, body["reason"], _by())
+        return Done([diploma.id], [])
 
     return _once(headers, act)[0]
 
 
 @pages.post("/diplomas/<diploma_id>/correction")
-@pages.arguments(schemas.Award)
+@pages.arguments(schemas.Correction)
 @pages.arguments(schemas.Headers, location="headers")
-@pages.response(202, schemas.Diploma)
+@pages.response(202, schemas.Matched)
 def correct(body: Json, headers: Json, diploma_id: str) -> Json:
     """Correct a diploma
 
     Returns the replacement. Once that is confirmed, the old one is revoked and the student told.
+    If only the address differs, that is changed, and the same diploma is returned.
     """
-    old = _diploma(diploma_id)
-    return _once(headers, lambda: _begin(Order(_rows([body]), _by(), replaces=old.id)))[0]
+    old, current_design = _diploma(diploma_id), body.pop("current_design", False)
+
+    def act() -> Done:
+        return _begin(Order(_rows([body]), _by(), replaces=old.id, current_design=current_design))
+
+    return _once(headers, act)[0]
 
 
 @pages.get("/cohorts/<cohort_id>")
@@ -184,15 +198,19 @@ def _diploma(diploma_id: str) -> Diploma:
     return queries.get_diploma(current_db(), _school(), diploma_id)
 
 
-def _once(headers: Json, act: Callable[[], list[str]]) -> list[Json]:
+def _once(headers: Json, act: Callable[[], Done]) -> list[Json]:
     site, asked = current_site(), request.path.encode() + request.get_data()
-    ids = idempotency.once(site, _school(), headers.get("key"), asked, act)
-    return [diploma_json(diploma) for diploma in queries.in_order(site.db, _school(), ids)]
+    ids, outcomes = idempotency.once(site, _school(), headers.get("key"), asked, act)
+    listed = [diploma_json(diploma) for diploma in queries.in_order(site.db, _school(), ids)]
+    for diploma, outcome in zip(listed, outcomes, strict=False):
+        diploma["outcome"] = outcome
+    return listed
 
 
-def _begin(order: Order) -> list[str]:
+def _begin(order: Order) -> Done:
     schools.check_signer(current_site(), _school(), to_issue=True)
-    return stage1_store.begin(current_site(), _school(), order).diploma_ids
+    started = stage1_store.begin(current_site(), _school(), order)
+    return Done(started.diploma_ids, [outcome.value for outcome in started.outcomes])
 
 
 def _rows(awards: Sequence[Json]) -> list[Row]:
@@ -213,6 +231,6 @@ def _problems(problems: Sequence[Problem]) -> list[Json]:
 
 
 def _keyed(details: Any) -> Any:
-    """Positions in a list come as numbers, which cannot be sorted with other keys."""
+    """Turn list positions into text keys, since numbers cannot be sorted with other keys."""
     is_mapping = isinstance(details, dict)
     return {str(key): _keyed(value) for key, value in details.items()} if is_mapping else details

@@ -44,7 +44,7 @@ class Anchoring:
 
 
 def read(lines: Iterable[bytes]) -> Log:
-    """Raises `Tampered` at the first entry that was edited, dropped or moved."""
+    """Read an exported log. Raises `Tampered` at the first entry that was changed or moved."""
     try:
         return _read(json.loads(line) for line in lines if line.strip())
     except (AttributeError, KeyError, RecursionError, StopIteration, TypeError, ValueError):
@@ -52,7 +52,7 @@ def read(lines: Iterable[bytes]) -> Log:
 
 
 def against_chain(log: Log, times: Times) -> Anchoring:
-    """Raises `Tampered` if the school once anchored something else."""
+    """Compare a log with its anchors. Raises `Tampered` if something else was anchored."""
     anchors, sequel = anchors_among(log.heads, times)
     last, longest = 0, timedelta()
     for number, stamped in anchors.items():

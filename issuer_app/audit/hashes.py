@@ -10,7 +10,7 @@ def first_head(school_address: str, log_id: str) -> bytes:
 
 
 def commitment(salt: bytes, details: str) -> bytes:
-    """Without the salt, no guess at the details can be confirmed."""
+    """The salted hash of an entry's details. Without the salt, no guess can be confirmed."""
     return sha256(salt + details.encode()).digest()
 
 
@@ -19,10 +19,10 @@ def next_head(head: bytes, committed: bytes, at: str, action: str) -> bytes:
 
 
 def anchor(head: bytes) -> bytes:
-    """Stamped to say that the log reached this head. The head itself stays off chain."""
+    """The hash that is stamped to say that the log reached this head, which stays off chain."""
     return sha256(b"reached " + head).digest()
 
 
 def sequel(head: bytes) -> bytes:
-    """Stamped with the anchor after this one, so that a log cut off here is found out."""
+    """The hash that is stamped with the next anchor, so that a log cut off here is found out."""
     return sha256(b"continued " + head).digest()

@@ -7,28 +7,28 @@ from datetime import timedelta
 from itertools import islice
 from typing import Any, NamedTuple
 
-from sqlalchemy import insert, select, update
+from sqlalchemy import insert, select
 from sqlalchemy.orm import Session
 
 from diploma_format.record import iso_time
 from issuer_app.audit import hashes
 from issuer_app.audit.models import LogEntry
-from issuer_app.awards.models import Diploma
 from issuer_app.chain.connection import Chain
-from issuer_app.core.database import now, rows_changed, table_of
+from issuer_app.core.database import now, table_of
+from issuer_app.schools import locking
 from issuer_app.schools.models import School
 
 THE_STUDENT = "the student"
 
-_LOOKS = ("access", "refusal")
 _AT_ONCE = 2000
 _SAME_VISIT = timedelta(minutes=10)
 
 
 class About(NamedTuple):
-    """Whose data an entry concerns. Neither is set for a look at many students at once."""
+    """Whose data an entry concerns. Nothing is set for a look at many students at once."""
 
-    student: str | None = None
+    student_id: str | None = None
+    address: str | None = None
     diploma: str | None = None
 
 
@@ -44,25 +44,29 @@ def write(
     subjects: Iterable[About] = (_MANY,),
     **more: Any,
 ) -> None:
-    """One entry for each subject, in the caller's transaction: no deed is saved without it."""
-    head, number = lock(db, school_id)
+    """Add one entry for each subject. It is saved together with the deed, or not at all."""
+    head, number = _locked_head(db, school_id)
     at, remaining = now().replace(microsecond=0), iter(subjects)
     shared, at_text = {"school_id": school_id, "at": at, "action": action}, iso_time(at)
     while batch := list(islice(remaining, _AT_ONCE)):
         rows = []
-        for about in _without_erased(db, batch) if action in _LOOKS else batch:
+        for about in batch:
             salt, details = os.urandom(32), _details(who, why, about, more)
             committed = hashes.commitment(salt, details)
             head, number = hashes.next_head(head, committed, at_text, action), number + 1
             own = {"salt": salt, "details": details, "commitment": committed, "head": head}
-            rows.append({**shared, **own, "number": number, "student": about.student})
+            rows.append({**shared, **own, "number": number, "student_id": about.student_id})
         db.execute(insert(table_of(LogEntry)), rows)
 
 
 def access(db: Session, school_id: int, who: str, why: str, about: About = _MANY) -> None:
     """Log a look before it is granted. Reloading a page counts once."""
     last = newest(db, school_id)
-    if not last or last.details != _details(who, why, about, {}) or now() - last.at > _SAME_VISIT:
+    same = last and (last.student_id, last.details) == (
+        about.student_id,
+        _details(who, why, about, {}),
+    )
+    if not last or not same or now() - last.at > _SAME_VISIT:
         write(db, school_id, "access", who, why, [about])
 
 
@@ -71,8 +75,9 @@ def newest(db: Session, school_id: int) -> LogEntry | None:
     return db.scalar(query.limit(1))
 
 
-def of_student(db: Session, school_id: int, email: str) -> list[dict[str, Any]]:
-    query = select(LogEntry).filter_by(school_id=school_id, student=email)
+def of_student(db: Session, student_id: str) -> list[dict[str, Any]]:
+    """The entries about a student, newest first."""
+    query = select(LogEntry).filter_by(student_id=student_id)
     return [
         {"number": one.number, "at": iso_time(one.at), "action": one.action}
         | json.loads(one.details or "{}")
@@ -97,24 +102,18 @@ def exported(db: Session, chain: Chain, school: School) -> Iterator[bytes]:
             )
 
 
-def lock(db: Session, school_id: int) -> tuple[bytes, int]:
+def _locked_head(db: Session, school_id: int) -> tuple[bytes, int]:
     """The head and length, which nobody else can move until this transaction ends."""
-    rows_changed(db, update(School).filter_by(id=school_id).values(log_id=School.log_id))
+    locking.hold(db, school_id)
     if last := newest(db, school_id):
         return last.head, last.number
     school = db.get_one(School, school_id)
     return hashes.first_head(school.address, school.log_id), 0
 
 
-def _without_erased(db: Session, subjects: list[About]) -> list[About]:
-    """A look that began before an erasure must not write the address back."""
-    ids = [about.diploma for about in subjects if about.diploma]
-    erased = set(db.scalars(select(Diploma.id).where(Diploma.id.in_(ids), Diploma.erased)))
-    return [About(None, one.diploma) if one.diploma in erased else one for one in subjects]
-
-
 def _details(who: str, why: str, about: About, more: Mapping[str, Any]) -> str:
-    return json.dumps({"who": who, "why": why, **about._asdict(), **more})
+    subject = {"student": about.address or None, "diploma": about.diploma}
+    return json.dumps({"who": who, "why": why, **subject, **more})
 
 
 def _line(values: Mapping[str, Any]) -> bytes:

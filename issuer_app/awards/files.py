@@ -29,14 +29,16 @@ def keep_stationery(db: Session, vault: Vault, data: bytes) -> bytes | None:
     """Store the start that many files share, unless it is there. Returns its hash."""
     key = sha256(data).digest() if data else None
     if key and db.scalar(select(Stationery.hash).filter_by(hash=key)) is None:
-        insert_if_absent(db, Stationery, hash=key, sealed=vault.encrypt(data, _STATIONERY))
+        insert_if_absent(db, Stationery, hash=key, encrypted=vault.encrypt(data, _STATIONERY))
     return key
 
 
 def stored_content(db: Session, vault: Vault, diploma: Diploma) -> bytes:
     """The diploma's bytes without the proof line."""
     query = (
-        select(Stationery.sealed, StoredFile.sealed).select_from(StoredFile).outerjoin(Stationery)
+        select(Stationery.encrypted, StoredFile.encrypted)
+        .select_from(StoredFile)
+        .outerjoin(Stationery)
     )
     start, rest = db.execute(query.where(StoredFile.diploma_id == diploma.id)).first() or (
         b"",
@@ -64,7 +66,7 @@ def stored_file(db: Session, vault: Vault, diploma: Diploma) -> bytes:
 
 
 def file_name(diploma: Diploma) -> str:
-    """Safe on every file system. The id keeps namesakes apart."""
+    """A name for the file that is safe on every file system. The id keeps namesakes apart."""
     kept = "".join(c if unicodedata.category(c)[0] in "LMN" else " " for c in diploma.name)
     name = "-".join(kept.split()).encode()[:_MAX_NAME_BYTES].decode(errors="ignore")
     return f"{name or 'diploma'}-{diploma.id}.pdf"

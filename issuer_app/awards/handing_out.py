@@ -7,11 +7,12 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from issuer_app.audit import log
-from issuer_app.awards import files
+from issuer_app.awards import files, holders
 from issuer_app.awards.models import Diploma
 from issuer_app.core.errors import Refusal
 from issuer_app.core.vault import Vault
 from issuer_app.installation.site import Site
+from issuer_app.schools import locking
 from issuer_app.students.models import Student
 
 _AT_ONCE = 100
@@ -19,30 +20,29 @@ _WHY = "to download the diploma"
 
 
 def one(db: Session, vault: Vault, diploma: Diploma, who: str) -> bytes:
-    if who != log.THE_STUDENT and diploma.email in restricted(db, diploma.school_id):
+    if who != log.THE_STUDENT and diploma.student_id in restricted(db, diploma.school_id):
         raise Refusal("This student has restricted the use of their data.")
     data = files.issued_file(db, vault, diploma)
-    log.access(db, diploma.school_id, who, _WHY, log.About(diploma.email, diploma.id))
+    holders.log_look(db, diploma, who, _WHY)
     return data
 
 
 def many(
     site: Site, school_id: int, diplomas: Iterable[Diploma], who: str
 ) -> Iterator[tuple[str, bytes]]:
-    """Names and files, leaving out restricted students'."""
+    """The diplomas' file names and files, leaving out those of restricted students."""
     held_back = restricted(site.db, school_id)
-    allowed = (diploma for diploma in diplomas if diploma.email not in held_back)
+    allowed = (diploma for diploma in diplomas if diploma.student_id not in held_back)
     while batch := list(islice(allowed, _AT_ONCE)):
-        with site.transaction(keep_rows=True):
-            log.write(
-                site.db, school_id, "access", who, _WHY, [log.About(d.email, d.id) for d in batch]
-            )
-        yield from (
-            (files.file_name(diploma), files.issued_file(site.db, site.vault, diploma))
-            for diploma in batch
-        )
+        with site.transaction(keep_rows=True) as db:
+            locking.hold(db, school_id)
+            about = list(holders.subjects(db, Diploma.id.in_([one.id for one in batch])))
+            log.write(db, school_id, "access", who, _WHY, about)
+        for diploma in batch:
+            yield files.file_name(diploma), files.issued_file(site.db, site.vault, diploma)
 
 
 def restricted(db: Session, school_id: int) -> set[str]:
-    query = select(Student.email).filter_by(school_id=school_id, restricted=True)
+    """The ids of the students who have restricted the use of their data."""
+    query = select(Student.id).filter_by(school_id=school_id, restricted=True)
     return set(db.scalars(query))

@@ -1,95 +1,85 @@
-"""Which diplomas an address reaches."""
+"""The students behind diplomas: finding them, logging about them, and writing to them."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator
 
 from sqlalchemy import ColumnElement, insert, literal, select
 from sqlalchemy.orm import Session
 
-from issuer_app.accounts import links
-from issuer_app.accounts.models import Link, Purpose
-from issuer_app.awards.models import Diploma, State
-from issuer_app.core.addresses import checked_address
-from issuer_app.core.database import insert_if_absent
+from issuer_app.audit import log
+from issuer_app.awards import queries
+from issuer_app.awards.models import Award, Diploma
 from issuer_app.core.errors import NotFound, Refusal
-from issuer_app.mail import queue as mail
 from issuer_app.mail.models import Kind, Mail
-from issuer_app.students.models import Student
+from issuer_app.rosters.rows import number_in
+from issuer_app.schools import locking
+from issuer_app.schools.models import School
+from issuer_app.students import records
+from issuer_app.students.models import Address, Status, Student
+
+_REACHABLE = (
+    select(Address.email)
+    .join(Award, Award.student_id == Address.student_id)
+    .where(Award.id == Diploma.award_id, Address.status == Status.OPEN)
+    .exists()
+)
 
 
-def reached_by(db: Session, address: str) -> list[Student]:
-    """One for each school and roster address that has a confirmed diploma or a record."""
-    released = select(Diploma.school_id).where(Diploma.state != State.PENDING).distinct()
-    for school_id in db.scalars(released.filter_by(email=address)).all():
-        record_of(db, school_id, address)
-    by_school_address = (Student.email == address) & ~Student.private_only
-    query = select(Student).where(by_school_address | (Student.private_email == address))
-    return list(db.scalars(query.order_by(Student.school_id, Student.email)))
+def holder(db: Session, diploma: Diploma) -> Student:
+    if diploma.student_id is None or diploma.erased:
+        raise NotFound("This student has been erased.")
+    return db.get_one(Student, diploma.student_id)
 
 
-def is_known(db: Session, address: str) -> bool:
-    return bool(reached_by(db, address))
-
-
-def find(db: Session, school_id: int, email: str) -> Student | None:
-    return db.scalar(select(Student).filter_by(school_id=school_id, email=email))
-
-
-def record_of(db: Session, school_id: int, email: str) -> Student:
-    if student := find(db, school_id, email):
+def named(db: Session, school: School, reference: str) -> Student:
+    """The one student with this number, diploma id or record id."""
+    wanted = reference.strip().upper()
+    diploma, student = db.get(Diploma, wanted), db.get(Student, wanted)
+    if diploma and diploma.school_id == school.id:
+        return holder(db, diploma)
+    if student and student.school_id == school.id:
         return student
-    insert_if_absent(db, Student, school_id=school_id, email=email)
-    return db.scalars(select(Student).filter_by(school_id=school_id, email=email)).one()
+    found = records.with_number(db, school.id, reference)
+    if not found:
+        raise NotFound(f"{school.name} has no student number or diploma {reference!r}.")
+    return only_one(db, found, f"the number {reference}")
 
 
-def own_record(db: Session, address: str, student_id: str) -> Student:
-    for student in reached_by(db, address):
-        if student.id == student_id:
-            return student
-    raise NotFound("You have no such record.")
-
-
-def diplomas_of(db: Session, student: Student) -> Sequence[Diploma]:
-    """Never one that is not confirmed."""
-    query = select(Diploma).filter_by(school_id=student.school_id, email=student.email)
-    return db.scalars(query.where(Diploma.state != State.PENDING).order_by(Diploma.rank)).all()
-
-
-def own_diploma(db: Session, address: str, diploma_id: str) -> tuple[Student, Diploma]:
-    for student in reached_by(db, address):
-        for diploma in diplomas_of(db, student):
-            if diploma.id == diploma_id:
-                return student, diploma
-    raise NotFound("You have no such diploma.")
-
-
-def mailing_address(db: Session, diploma: Diploma) -> str:
-    student = find(db, diploma.school_id, diploma.email)
-    return (student and student.private_email) or diploma.email
-
-
-def offer_private_address(db: Session, address: str, private: str) -> None:
-    """The link names the records themselves, so it cannot reach any that are made later."""
-    ids = " ".join(student.id for student in reached_by(db, address))
-    mail.post(db, Kind.PRIVATE_ADDRESS, checked_address(private), about=ids)
-
-
-def confirm_private_address(db: Session, link: Link) -> None:
-    students = db.scalars(select(Student).where(Student.id.in_(link.detail.split()))).all()
-    if not students:
-        raise links.LinkExpired(Purpose.PRIVATE_ADDRESS)
-    links.use(db, link)
+def only_one(db: Session, students: list[Student], what: str) -> Student:
+    """The one student, or a refusal that lists them all."""
+    if len(students) == 1:
+        return students[0]
+    lines = []
     for student in students:
-        student.private_email = link.address
+        newest = db.scalar(queries.held_by(student.id).limit(1))
+        own = f"diploma {newest.id}" if newest else f"record {student.id}"
+        lines.append(f"\n  {student.label}, {own}")
+    raise Refusal(f"{len(students)} students have {what}:{''.join(lines)}")
 
 
-def set_private_only(student: Student, address: str, wanted: bool) -> None:
-    if student.private_email != address:
-        raise Refusal("Sign in with your private address first, to be sure that it works.")
-    student.private_only = wanted
+def subjects(db: Session, *which: ColumnElement[bool]) -> Iterator[log.About]:
+    """Whom log entries about these diplomas concern, as of now."""
+    query = select(Diploma.student_id, Diploma.email, Diploma.id).where(*which)
+    for row in db.execute(query.order_by(Diploma.rank).execution_options(yield_per=2000)):
+        yield log.About(*row)
+
+
+def log_look(db: Session, diploma: Diploma, who: str, why: str) -> None:
+    """Log a look at a diploma. One that began before an erasure writes no address back."""
+    locking.hold(db, diploma.school_id)
+    for about in list(subjects(db, Diploma.id == diploma.id)):
+        log.access(db, diploma.school_id, who, why, about)
 
 
 def post_to_holders(db: Session, kind: Kind, *which: ColumnElement[bool]) -> None:
-    """One mail about each of these diplomas."""
+    """Queue one mail about each of these diplomas. The letter finds the address when it is sent."""
     constants = literal(kind, Mail.kind.type), literal(True)
-    rows = select(Diploma.email, Diploma.school_id, Diploma.id, *constants).where(*which)
+    rows = select(Diploma.email, Diploma.school_id, Diploma.id, *constants)
+    rows = rows.where(*which, ~Diploma.erased, _REACHABLE).order_by(Diploma.rank)
     db.execute(insert(Mail).from_select(["address", "school_id", "about", "kind", "bulk"], rows))
+
+
+def rename_after_newest(db: Session, student: Student) -> None:
+    """Give the student the name on their newest diploma, and its number if it has one."""
+    if newest := db.scalar(queries.held_by(student.id).limit(1)):
+        student.name = newest.name
+        student.set_number(number_in(newest.fields) or student.number)

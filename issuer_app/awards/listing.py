@@ -11,7 +11,7 @@ from issuer_app.rosters.rows import Row
 _COLUMNS = ("id", "name", "email", "qualification", "awarded_on", "state", "cohort", "digest")
 
 
-def award_json(award: Row | Diploma) -> dict[str, Any]:
+def text_json(award: Row | Diploma) -> dict[str, Any]:
     return {
         "name": award.name,
         "email": award.email,
@@ -24,7 +24,9 @@ def award_json(award: Row | Diploma) -> dict[str, Any]:
 def diploma_json(diploma: Diploma) -> dict[str, Any]:
     return {
         "id": diploma.id,
-        **award_json(diploma),
+        **text_json(diploma),
+        "student": diploma.student_id,
+        "award": diploma.award_id,
         "cohort": diploma.cohort_id,
         "replaces": diploma.replaces,
         "state": diploma.state,
@@ -33,7 +35,7 @@ def diploma_json(diploma: Diploma) -> dict[str, Any]:
 
 
 def csv_lines(diplomas: Iterable[Diploma]) -> Iterator[bytes]:
-    """With a byte order mark, without which Excel misreads UTF-8."""
+    """The diplomas as CSV, with a byte order mark, without which Excel misreads UTF-8."""
     yield "\ufeff".encode() + _line([*_COLUMNS, "fields"])
     for values in map(diploma_json, diplomas):
         fields = "; ".join(f"{key}: {value}" for key, value in values["fields"].items())

@@ -1,13 +1,29 @@
+"""Awards, their diplomas and stored files, cohorts and revocations."""
+
 from datetime import date, datetime
 from enum import StrEnum
 
-from sqlalchemy import JSON, BigInteger, ForeignKey, Index, String, UniqueConstraint, text
-from sqlalchemy.orm import Mapped, mapped_column
+from sqlalchemy import (
+    JSON,
+    BigInteger,
+    ForeignKey,
+    Index,
+    String,
+    UniqueConstraint,
+    func,
+    select,
+    text,
+)
+from sqlalchemy.orm import Mapped, column_property, mapped_column
 
 from issuer_app.core.database import Hash, Id, Model, now
+from issuer_app.students.models import Address, Status
 
 _UNRENDERED = text("digest IS NULL")
 _UNCONFIRMED = text("confirmed_at IS NULL")
+_STANDING = text("state = 'ISSUED'")
+_PENDING = text("state = 'PENDING'")
+_CORRECTION = text("replaces IS NOT NULL")
 
 
 class State(StrEnum):
@@ -17,15 +33,53 @@ class State(StrEnum):
     REVOKED = "revoked"
 
 
+class Origin(StrEnum):
+    """How a cohort came into the records."""
+
+    HERE = "here"
+    COPIED = "copied"
+    """It was unconfirmed in a backup or export, so the original may have finished it."""
+    UNKNOWN = "unknown"
+    """The reconciler found its root on chain. It may be lost work, or a thief's."""
+    ACCEPTED = "accepted"
+    """It was unknown, and staff have said that it is the school's own."""
+    SETTLED = "settled"
+    """It was unknown, and its files are all back, or staff have stopped looking for them."""
+
+
+class Award(Model):
+    """That a student earned a qualification on a date. Its diplomas hold the text."""
+
+    __tablename__ = "awards"
+
+    id: Mapped[Id]
+    school_id: Mapped[int] = mapped_column(ForeignKey("schools.id"))
+    student_id: Mapped[str | None] = mapped_column(ForeignKey("students.id"), index=True)
+    """None once the student is erased."""
+    revoked_at: Mapped[datetime | None]
+
+
+class ErasureMark(Model):
+    """A keyed hash by which a roster row is recognised as an erased award."""
+
+    __tablename__ = "erasure_marks"
+
+    hash: Mapped[Hash] = mapped_column(primary_key=True)
+    award_id: Mapped[str] = mapped_column(ForeignKey("awards.id"), primary_key=True)
+    school_id: Mapped[int] = mapped_column(ForeignKey("schools.id"))
+    numbered: Mapped[bool]
+    """Whether the student had a number, in which case another number means another person."""
+
+
 class Cohort(Model):
-    """Diplomas that are issued together. It is rendered, then sealed, then confirmed."""
+    """Diplomas that are issued together, under one root or each by itself."""
 
     __tablename__ = "cohorts"
     __table_args__ = (Index(None, "school_id", "created_at"), Index(None, "confirmed_at"))
 
     id: Mapped[Id]
     school_id: Mapped[int] = mapped_column(ForeignKey("schools.id"))
-    design_id: Mapped[str | None] = mapped_column(ForeignKey("designs.id"))
+    origin: Mapped[Origin] = mapped_column(default=Origin.HERE)
     size: Mapped[int] = mapped_column(default=0)
     each: Mapped[bool] = mapped_column(default=False)
     """Whether every digest is registered by itself, in which case there is no root."""
@@ -34,24 +88,51 @@ class Cohort(Model):
     root: Mapped[Hash | None] = mapped_column(index=True)
     created_by: Mapped[str] = mapped_column(default="")
     created_at: Mapped[datetime] = mapped_column(default=now)
-    sealed_at: Mapped[datetime | None]
+    tree_built_at: Mapped[datetime | None]
     confirmed_at: Mapped[datetime | None]
     problems: Mapped[list[tuple[int, str]] | None] = mapped_column(JSON(none_as_null=True))
     """Why it was given up, whole: by line of the roster, or under 0 if it was cancelled."""
+    resend: Mapped[bool] = mapped_column(default=False, index=True)
+    """It was confirmed, but a reorganisation has taken it off the chain."""
+
+    @property
+    def is_from_elsewhere(self) -> bool:
+        return self.origin not in (Origin.HERE, Origin.COPIED)
 
     @property
     def stage(self) -> str:
         if self.problems:
             return "failed"
-        return "confirmed" if self.confirmed_at else "confirming" if self.sealed_at else "rendering"
+        return (
+            "confirmed"
+            if self.confirmed_at
+            else "confirming"
+            if self.tree_built_at
+            else "rendering"
+        )
 
 
 class Diploma(Model):
+    """One file: one version of an award."""
+
     __tablename__ = "diplomas"
     __table_args__ = (
-        UniqueConstraint("school_id", "fingerprint"),
         UniqueConstraint("school_id", "rank"),
-        Index(None, "email", "school_id"),
+        Index(
+            "uq_diplomas_standing",
+            "award_id",
+            unique=True,
+            sqlite_where=_STANDING,
+            postgresql_where=_STANDING,
+        ),
+        Index(
+            "uq_diplomas_pending",
+            "award_id",
+            unique=True,
+            sqlite_where=_PENDING,
+            postgresql_where=_PENDING,
+        ),
+        Index(None, "replaces", sqlite_where=_CORRECTION, postgresql_where=_CORRECTION),
         Index(None, "school_id", "digest"),
         Index(None, "cohort_id", "rank"),
         Index(None, "cohort_id", "chunk", sqlite_where=_UNRENDERED, postgresql_where=_UNRENDERED),
@@ -60,19 +141,23 @@ class Diploma(Model):
     id: Mapped[Id]
     school_id: Mapped[int] = mapped_column(ForeignKey("schools.id"))
     cohort_id: Mapped[str] = mapped_column(ForeignKey("cohorts.id"))
+    award_id: Mapped[str] = mapped_column(ForeignKey("awards.id"), index=True)
+    design_id: Mapped[str | None] = mapped_column(ForeignKey("designs.id"))
+    """Its design, with the signatories. None stands for the default."""
     line: Mapped[int]
     rank: Mapped[int] = mapped_column(BigInteger)
     """Sorts the newest cohort first, and each in its roster's order."""
     chunk: Mapped[int]
     """The part of its cohort with which it is rendered."""
-    fingerprint: Mapped[Hash | None]
-    """Of the roster row, so that it is issued once."""
-    supersedes: Mapped[str | None] = mapped_column(String(23))
-    """The revoked diploma whose fingerprint this reissue took over."""
-    replaces: Mapped[str | None] = mapped_column(String(23), unique=True)
+    replaces: Mapped[str | None] = mapped_column(String(23))
     """The diploma that this one corrects."""
+    reissue: Mapped[bool] = mapped_column(default=False)
+    """Its release is to make its revoked award stand again."""
+    likeness: Mapped[Hash | None] = mapped_column(index=True)
+    """Finds an award whose row has lost its number and address. See `identity.likeness`."""
+    source_hash: Mapped[Hash | None]
+    """Of the school's own PDF, where one was attested."""
     name: Mapped[str]
-    email: Mapped[str]
     qualification: Mapped[str]
     awarded_on: Mapped[date]
     fields: Mapped[dict[str, str]] = mapped_column(JSON)
@@ -83,6 +168,26 @@ class Diploma(Model):
     digest: Mapped[Hash | None]
     proof: Mapped[bytes] = mapped_column(default=b"")
 
+    student_id: Mapped[str | None] = column_property(
+        select(Award.student_id)
+        .where(Award.id == award_id)
+        .correlate_except(Award)
+        .scalar_subquery()
+    )
+    email: Mapped[str] = column_property(
+        func.coalesce(
+            select(Address.email)
+            .join(Award, Award.student_id == Address.student_id)
+            .where(Award.id == award_id, ~Address.private, Address.status != Status.FORMER)
+            .order_by(Address.position)
+            .limit(1)
+            .correlate_except(Address, Award)
+            .scalar_subquery(),
+            "",
+        )
+    )
+    """The address that the school has for its student now, as `Student.email` gives it."""
+
 
 class Stationery(Model):
     """The artwork and fonts with which many files start, encrypted, and stored once."""
@@ -90,7 +195,7 @@ class Stationery(Model):
     __tablename__ = "stationery"
 
     hash: Mapped[Hash] = mapped_column(primary_key=True)
-    sealed: Mapped[bytes]
+    encrypted: Mapped[bytes]
 
 
 class StoredFile(Model):
@@ -102,7 +207,7 @@ class StoredFile(Model):
         ForeignKey("diplomas.id", ondelete="CASCADE"), primary_key=True
     )
     stationery_hash: Mapped[Hash | None] = mapped_column(ForeignKey("stationery.hash"))
-    sealed: Mapped[bytes]
+    encrypted: Mapped[bytes]
 
 
 class SourceFile(Model):
@@ -113,7 +218,7 @@ class SourceFile(Model):
     diploma_id: Mapped[str] = mapped_column(
         ForeignKey("diplomas.id", ondelete="CASCADE"), primary_key=True
     )
-    sealed: Mapped[bytes]
+    encrypted: Mapped[bytes]
 
 
 class SearchTerm(Model):
@@ -128,7 +233,7 @@ class SearchTerm(Model):
 
 
 class Revocation(Model):
-    """The school's decision to revoke a digest or a root. The reason never goes on chain."""
+    """That a digest or a root is to be revoked on chain. The reason never goes on chain."""
 
     __tablename__ = "revocations"
     __table_args__ = (
@@ -142,3 +247,11 @@ class Revocation(Model):
     reason: Mapped[str]
     requested_at: Mapped[datetime] = mapped_column(default=now)
     confirmed_at: Mapped[datetime | None]
+    cohort_id: Mapped[str | None] = mapped_column(String(23))
+    """The cohort with which this was revoked, and with which it would be reinstated."""
+    outside: Mapped[bool] = mapped_column(default=False)
+    """It was found on chain, and nobody has yet said that it is the school's own."""
+    lifted: Mapped[bool] = mapped_column(default=False)
+    """The owner has undone it."""
+    reinstatements: Mapped[int] = mapped_column(default=0)
+    """How many the chain has shown for this digest. One more means a new decision of the owner."""

@@ -1,14 +1,19 @@
 """Finding diplomas. Every query is confined to one school."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from datetime import datetime
 
-from sqlalchemy import Select, select
+from sqlalchemy import ColumnElement, Select, func, select
 from sqlalchemy.orm import Session
 
-from issuer_app.awards.models import Cohort, Diploma, Revocation
+from issuer_app.awards.models import Award, Cohort, Diploma, Origin, Revocation, State
+from issuer_app.core.database import now
 from issuer_app.core.errors import NotFound
 from issuer_app.core.streams import batches
 from issuer_app.schools.models import School
+from issuer_app.students.models import Address, Status
+
+_RANKS_PER_COHORT = 10**6
 
 
 class UnknownDiploma(NotFound):
@@ -26,7 +31,7 @@ def page(db: Session, query: Select[Diploma], after: int | None, limit: int) -> 
 
 
 def stream(db: Session, query: Select[Diploma]) -> Iterator[Diploma]:
-    """All its rows, without holding them, or a cursor."""
+    """Every row of a `newest_first` query, a page at a time, with no cursor left open."""
     after = None
     while rows := page(db, query, after, 500):
         after = rows[-1].rank
@@ -63,17 +68,86 @@ def cohort_digests(db: Session, cohort: Cohort) -> dict[str, bytes]:
 
 
 def cohort_entries(db: Session, cohort: Cohort) -> list[bytes]:
-    """What stands for a sealed cohort in the registry."""
+    """The registry entries of a rendered cohort: its root, or else every digest."""
     return [cohort.root] if cohort.root else [*cohort_digests(db, cohort).values()]
+
+
+def entries_of(db: Session, diploma: Diploma) -> list[bytes]:
+    """The diploma's own digest, and its cohort's root."""
+    return [one for one in (diploma.digest, db.get_one(Cohort, diploma.cohort_id).root) if one]
 
 
 def revocation_of(db: Session, diploma: Diploma) -> Revocation | None:
     """The diploma's own revocation, or else its cohort's."""
-    root = db.get_one(Cohort, diploma.cohort_id).root
-    found = (db.get(Revocation, (diploma.school_id, d)) for d in (diploma.digest, root) if d)
-    return next(filter(None, found), None)
+    found = (db.get(Revocation, (diploma.school_id, one)) for one in entries_of(db, diploma))
+    return next((one for one in found if one and not one.lifted), None)
 
 
 def waiting_cohorts() -> Select[Cohort]:
     unfinished = select(Cohort).where(Cohort.confirmed_at.is_(None), Cohort.problems.is_(None))
     return unfinished.order_by(Cohort.created_at)
+
+
+def versions_of(db: Session, award_id: str) -> Sequence[Diploma]:
+    """The award's diplomas, newest first."""
+    return db.scalars(select(Diploma).filter_by(award_id=award_id).order_by(Diploma.rank)).all()
+
+
+def current_version(db: Session, award_id: str) -> Diploma:
+    """The award's standing diploma or, if it has none, its newest."""
+    versions = versions_of(db, award_id)
+    return next((one for one in versions if one.state is State.ISSUED), versions[0])
+
+
+def held_by(student_id: str) -> Select[Diploma]:
+    """Every version of the student's awards, newest first."""
+    theirs = select(Diploma).join(Award).where(Award.student_id == student_id, ~Diploma.erased)
+    return theirs.order_by(Diploma.rank)
+
+
+def diplomas_of(db: Session, student_id: str) -> Sequence[Diploma]:
+    """The student's confirmed diplomas."""
+    return db.scalars(held_by(student_id).where(Diploma.state != State.PENDING)).all()
+
+
+def by_award(diplomas: Iterable[Diploma]) -> list[list[Diploma]]:
+    """The diplomas grouped by award, each group with its standing one first."""
+    groups: dict[str, list[Diploma]] = {}
+    for diploma in diplomas:
+        groups.setdefault(diploma.award_id, []).append(diploma)
+    return [sorted(one, key=lambda d: d.state is not State.ISSUED) for one in groups.values()]
+
+
+def revoked_digests(school_id: int) -> Select[bytes]:
+    """The digests and roots that the records say are to be revoked."""
+    return select(Revocation.digest).filter_by(school_id=school_id, lifted=False)
+
+
+def missing_cohorts(school_id: int) -> Select[Cohort]:
+    """The cohorts that are valid on chain, but whose diplomas the records lack."""
+    lacking = Cohort.origin.in_([Origin.UNKNOWN, Origin.ACCEPTED])
+    valid = Cohort.root.not_in(revoked_digests(school_id))
+    query = select(Cohort).filter_by(school_id=school_id).where(lacking, valid)
+    return query.order_by(Cohort.created_at)
+
+
+def first_free_rank(db: Session, school_id: int) -> int:
+    """The rank from which a new cohort counts up, so that it sorts before all others."""
+    by_time = -int(now().timestamp() * 1000) * _RANKS_PER_COHORT
+    lowest = db.scalar(select(func.min(Diploma.rank)).filter_by(school_id=school_id))
+    return min(by_time, (lowest or 0) - _RANKS_PER_COHORT)
+
+
+def free_rank_at(db: Session, school_id: int, time: datetime) -> int:
+    """A rank that sorts a diploma among those that were issued in that second."""
+    last = -int(time.timestamp()) * 1000 * _RANKS_PER_COHORT
+    within = Diploma.rank.between(last - 1000 * _RANKS_PER_COHORT, last)
+    lowest = db.scalar(select(func.min(Diploma.rank)).filter_by(school_id=school_id).where(within))
+    return (lowest or last) - 1
+
+
+def listed_under(email: str) -> ColumnElement[bool]:
+    """Selects the diplomas of the students for whom the school has this address."""
+    current = Address.email == email, ~Address.private, Address.status != Status.FORMER
+    awards = select(Award.id).join(Address, Address.student_id == Award.student_id).where(*current)
+    return Diploma.award_id.in_(awards)

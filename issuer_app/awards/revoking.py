@@ -1,67 +1,38 @@
-"""Revoking diplomas. The decision is saved first, so an interrupted one is not forgotten."""
+"""Revoking awards. The decision is saved first, so an interrupted one is not forgotten."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any
 
-from sqlalchemy import Select, Update, delete, or_, select, update
+from sqlalchemy import ColumnElement, Select, or_, select, update
 from sqlalchemy.orm import Session
 
-from diploma_format import FormatError, read_diploma
 from diploma_format.record import new_id
 from issuer_app.audit import log
 from issuer_app.awards import holders, queries
-from issuer_app.awards.models import Cohort, Diploma, Revocation, State
-from issuer_app.chain.connection import Chain
+from issuer_app.awards.models import Award, Cohort, Diploma, Revocation, State
 from issuer_app.core.database import now, rows_changed
 from issuer_app.core.errors import Refusal
 from issuer_app.core.streams import batches
 from issuer_app.installation.site import Site
 from issuer_app.mail.models import Kind
-from issuer_app.schools import registering
+from issuer_app.schools import locking, registering
 from issuer_app.schools.models import School
 
 MAX_REASON_CHARACTERS = 1000
 
 
-def digest_of_diploma(diploma: Diploma) -> bytes:
-    if diploma.state is State.PENDING or diploma.digest is None:
-        raise Refusal(f"Diploma {diploma.id} is not confirmed yet, so it cannot be revoked.")
-    return diploma.digest
+@dataclass(frozen=True)
+class Targets:
+    """What is to be revoked or reinstated."""
 
-
-def digests_of_cohort(db: Session, chain: Chain, cohort: Cohort) -> list[bytes]:
-    if cohort.confirmed_at is None:
-        raise Refusal(f"Cohort {cohort.id} is not confirmed yet, so it cannot be revoked.")
-    if cohort.root is None:
-        return queries.cohort_entries(db, cohort)
-    # A member that a thief registered by itself would outlive its root.
-    members = [*queries.cohort_digests(db, cohort).values()]
-    slots = chain.entries(db.get_one(School, cohort.school_id).address, members)
-    return [*{cohort.root, *(digest for digest, (issued_at, _) in slots.items() if issued_at)}]
-
-
-def replacements_in(db: Session, cohort: Cohort) -> list[bytes]:
-    """Corrections of the cohort's diplomas, which are revoked with it though they lie outside."""
-    members, digests = select(Diploma.id).filter_by(cohort_id=cohort.id).correlate(None), []
-    while later := db.scalars(select(Diploma).where(Diploma.replaces.in_(members))).all():
-        digests += [digest_of_diploma(one) for one in later if one.state is State.ISSUED]
-        members = (
-            select(Diploma.id).where(Diploma.id.in_([one.id for one in later])).correlate(None)
-        )
-    return digests
-
-
-def digest_of_file(chain: Chain, school: School, data: bytes) -> bytes:
-    """The digest of a file that this school issued, whether or not it is still stored here."""
-    try:
-        diploma = read_diploma(data)
-    except FormatError as error:
-        raise Refusal(str(error)) from None
-    if not chain.registry.status(school.address, diploma.digest, diploma.proof).issued_at:
-        raise Refusal(
-            f"{school.name} did not issue this exact file. If it is a changed copy, revoke the "
-            "diploma by the id printed on it."
-        )
-    return diploma.digest
+    award_ids: Sequence[str] = ()
+    """Whichever diploma of each stands when the decision is made."""
+    diploma_ids: Sequence[str] = ()
+    """These very diplomas. One that another has replaced is refused."""
+    cohort_ids: Sequence[str] = ()
+    digests: Sequence[bytes] = ()
+    """Files or roots that are not in the records."""
 
 
 def checked_reason(reason: str) -> str:
@@ -71,110 +42,156 @@ def checked_reason(reason: str) -> str:
     return reason
 
 
-def decide(db: Session, school: School, digests: Sequence[bytes], reason: str, by: str) -> None:
-    """Save the decision to revoke. A repeat keeps the first reason."""
-    log.lock(db, school.id)
-    record_decision(db, school, digests, checked_reason(reason), by)
+def decide(db: Session, school_id: int, targets: Targets, reason: str, by: str) -> list[bytes]:
+    """Save the decision to revoke, and return the digests that it covers.
+
+    It needs no node. A repeat keeps the first reason.
+    """
+    locking.lock(db, school_id)
+    terms = {"reason": checked_reason(reason), "batch": new_id()}
+    diplomas = [queries.current_version(db, one) for one in targets.award_ids]
+    diplomas += [_unless_replaced(db, db.get_one(Diploma, one)) for one in targets.diploma_ids]
+    decided = [*map(released_digest, diplomas), *targets.digests]
+    _revoke_awards(db, {diploma.award_id for diploma in diplomas})
+    withdraw(db, school_id, decided, by, **terms)
+    for cohort in [db.get_one(Cohort, one) for one in targets.cohort_ids]:
+        if cohort.confirmed_at is None:
+            raise Refusal(f"Cohort {cohort.id} is not confirmed yet, so it cannot be revoked.")
+        award_ids, corrections = _descendants(db, cohort)
+        digests = [*queries.cohort_entries(db, cohort), *corrections]
+        _revoke_awards(db, award_ids)
+        withdraw(db, school_id, digests, by, cohort_id=cohort.id, **terms)
+        decided += digests
+    return decided
 
 
-def record_decision(
-    db: Session, school: School, digests: Sequence[bytes], reason: str, by: str
+def released_digest(diploma: Diploma) -> bytes:
+    if diploma.state is State.PENDING or diploma.digest is None:
+        raise Refusal(f"Diploma {diploma.id} is not confirmed yet, so it cannot be revoked.")
+    return diploma.digest
+
+
+def withdraw(
+    db: Session, school_id: int, digests: Iterable[bytes], by: str, reason: str, **terms: Any
 ) -> None:
-    """`decide`, within the caller's database transaction."""
-    batch_id = new_id()
+    """Queue these digests or roots to be revoked, and mark the diplomas that they cover.
+
+    This concerns files only: whether their awards stand is for the caller to say. `terms` are
+    further columns of `Revocation`.
+    """
+    fresh = {"batch": new_id(), "cohort_id": None, "outside": False, **terms}
     for batch in batches(list(set(digests))):
+        query = (
+            select(Revocation).filter_by(school_id=school_id).where(Revocation.digest.in_(batch))
+        )
+        existing = {one.digest: one for one in db.scalars(query)}
         for digest in batch:
-            revocation = db.get(Revocation, (school.id, digest))
-            if revocation is None:
-                db.add(
-                    Revocation(school_id=school.id, digest=digest, batch=batch_id, reason=reason)
-                )
-            elif revocation.confirmed_at:  # Ask the chain again: the owner may have reinstated.
-                revocation.batch, revocation.confirmed_at = batch_id, None
-        issued = _covered_by(school, batch).where(Diploma.state == State.ISSUED)
-        _change_state(db, school, issued, State.REVOKING, "revocation", by)
+            if digest in existing:
+                _repeat(existing[digest], reason, fresh)
+            else:
+                db.add(Revocation(school_id=school_id, digest=digest, reason=reason, **fresh))
+        standing = covered_by(school_id, batch) & (Diploma.state == State.ISSUED)
+        change_state(db, school_id, standing, State.REVOKING, "revocation", by)
 
 
 def waiting() -> Select[str]:
     """The batches that the chain has not confirmed."""
-    return select(Revocation.batch).where(Revocation.confirmed_at.is_(None)).distinct()
+    return select(Revocation.batch).filter_by(confirmed_at=None, lifted=False).distinct()
 
 
 def advance(site: Site, batch_id: str) -> bool:
-    """Take a batch as far as it can go without waiting. Tells whether it is finished."""
-    open_rows = select(Revocation.school_id, Revocation.digest).filter_by(confirmed_at=None)
-    rows = site.db.execute(open_rows.filter_by(batch=batch_id)).all()
+    """Take a batch as far as it can go without waiting. Returns whether it is finished."""
+    query = waiting().with_only_columns(Revocation.school_id, Revocation.digest)
+    rows = site.db.execute(query.filter_by(batch=batch_id)).all()
     if not rows:
         return True
     school, digests = site.db.get_one(School, rows[0][0]), [digest for _, digest in rows]
     if confirmed := registering.advance(site, school, "revoke", digests, batch_id):
-        with site.transaction():
-            confirm(site.db, school, digests)
+        with site.transaction() as db:
+            confirm(db, school.id, digests)
     return confirmed
 
 
-def confirm(db: Session, school: School, digests: Sequence[bytes]) -> None:
-    """Note that the chain has these revocations."""
+def confirm(db: Session, school_id: int, digests: Sequence[bytes]) -> None:
+    """Note that the chain has these revocations, and tell students whose correction is now done."""
+    locking.note_confirmation(db, school_id)
     for batch in batches(digests):
-        open_rows = update(Revocation).filter_by(school_id=school.id, confirmed_at=None)
-        if not rows_changed(
-            db, open_rows.where(Revocation.digest.in_(batch)).values(confirmed_at=now())
-        ):
-            continue  # Another process came first.
-        old = select(Diploma.id).filter_by(school_id=school.id, state=State.REVOKING)
-        old = old.where(Diploma.digest.in_(batch)).correlate(None)
-        replacements = Diploma.replaces.in_(old), Diploma.state == State.ISSUED
-        holders.post_to_holders(db, Kind.CORRECTED, *replacements)
-        released = _covered_by(school, batch).where(Diploma.state != State.PENDING)
-        rows_changed(db, released.values(state=State.REVOKED))
-
-
-def check_reinstatable(db: Session, school: School, digests: Sequence[bytes]) -> None:
-    """Refuse a diploma that would stay revoked through its cohort."""
-    for batch in batches(digests):
-        members = select(Diploma.id, Cohort.id, Cohort.root).join(Cohort)
-        members = members.where(Diploma.school_id == school.id, Diploma.digest.in_(batch))
-        for diploma_id, cohort_id, root in db.execute(members).all():
-            if root and root not in digests and db.get(Revocation, (school.id, root)):
-                raise Refusal(
-                    f"Diploma {diploma_id} is revoked with its whole cohort. Reinstate that with "
-                    f"--cohort {cohort_id}, or issue the diploma anew."
-                )
-
-
-def forget(db: Session, school: School, digests: Sequence[bytes]) -> None:
-    """Note that the owner has undone these revocations."""
-    standing = select(Revocation.digest).filter_by(school_id=school.id)
-    for batch in batches(digests):
-        undone = delete(Revocation).filter_by(school_id=school.id)
-        db.execute(undone.where(Revocation.digest.in_(batch)))
-        revoked_cohorts = select(Cohort.id).where(Cohort.root.in_(standing))
-        reinstated = (
-            _covered_by(school, batch)
-            .where(
-                Diploma.state.in_([State.REVOKING, State.REVOKED]), Diploma.digest.not_in(standing)
-            )
-            .where(Diploma.cohort_id.not_in(revoked_cohorts))
+        query = waiting().with_only_columns(Revocation.digest).filter_by(school_id=school_id)
+        # Another process may have come first, or the owner have undone one meanwhile.
+        still = db.scalars(query.where(Revocation.digest.in_(batch))).all()
+        rows = update(Revocation).filter_by(school_id=school_id).where(Revocation.digest.in_(still))
+        rows_changed(db, rows.values(confirmed_at=now()))
+        revoking = covered_by(school_id, still) & (Diploma.state == State.REVOKING)
+        old = select(Diploma.id).where(revoking).correlate(None)
+        holders.post_to_holders(
+            db, Kind.CORRECTED, Diploma.replaces.in_(old), Diploma.state == State.ISSUED
         )
-        _change_state(db, school, reinstated, State.ISSUED, "reinstatement", "the owner key")
+        rows_changed(db, update(Diploma).where(revoking).values(state=State.REVOKED))
 
 
-def _change_state(
-    db: Session, school: School, which: Update, state: State, action: str, by: str
+def covered_by(school_id: int, digests: Sequence[bytes] | Select[bytes]) -> ColumnElement[bool]:
+    """Selects the diplomas that have one of these digests, or a cohort with such a root."""
+    own = select(Diploma.id).where(Diploma.school_id == school_id, Diploma.digest.in_(digests))
+    cohorts = select(Cohort.id).where(Cohort.school_id == school_id, Cohort.root.in_(digests))
+    # Each half has an index. Naming the school outside them would scan all its diplomas.
+    return or_(Diploma.id.in_(own.correlate(None)), Diploma.cohort_id.in_(cohorts.correlate(None)))
+
+
+def change_state(
+    db: Session, school_id: int, which: ColumnElement[bool], state: State, action: str, by: str
 ) -> None:
-    """The log leaves the reason out, since that may name other students."""
+    """Change these diplomas' state, and log it without the reason, which may name others."""
     db.flush()
-    changed = db.connection().execute(
-        which.values(state=state).returning(Diploma.email, Diploma.id)
-    )
-    about = [log.About(email or None, diploma_id) for email, diploma_id in changed]
-    log.write(db, school.id, action, by, "by the school's decision", about)
+    log.write(db, school_id, action, by, "by the school's decision", holders.subjects(db, which))
+    rows_changed(db, update(Diploma).where(which).values(state=state))
+    db.expire_all()
 
 
-def _covered_by(school: School, digests: Sequence[bytes]) -> Update:
-    """An update of the diplomas that have one of these digests, or a cohort with that root."""
-    cohorts = select(Cohort.id).where(Cohort.school_id == school.id, Cohort.root.in_(digests))
-    return update(Diploma).where(
-        Diploma.school_id == school.id,
-        or_(Diploma.digest.in_(digests), Diploma.cohort_id.in_(cohorts)),
-    )
+def _unless_replaced(db: Session, diploma: Diploma) -> Diploma:
+    current = queries.current_version(db, diploma.award_id)
+    if diploma.state is State.PENDING or current is diploma:
+        return diploma
+    if current.state is State.ISSUED:
+        raise Refusal(
+            f"Diploma {diploma.id} has been replaced by {current.id}, which is still valid. "
+            f"To revoke the award, revoke {current.id}."
+        )
+    return diploma
+
+
+def _repeat(revocation: Revocation, reason: str, fresh: dict[str, Any]) -> None:
+    if revocation.lifted or revocation.outside:
+        revocation.reason, revocation.requested_at, revocation.lifted = reason, now(), False
+        revocation.cohort_id, revocation.outside = fresh["cohort_id"], fresh["outside"]
+    elif fresh["cohort_id"] is None:
+        revocation.cohort_id = None  # Named by itself, it no longer comes back with a cohort.
+    if revocation.confirmed_at:  # Ask the chain again: the owner may have reinstated it.
+        revocation.batch, revocation.confirmed_at = fresh["batch"], None
+
+
+def _revoke_awards(db: Session, award_ids: Collection[str]) -> None:
+    for batch in batches(list(award_ids)):
+        rows_changed(db, update(Award).where(Award.id.in_(batch)).values(revoked_at=now()))
+        waiting_versions = update(Diploma).where(Diploma.award_id.in_(batch), Diploma.reissue)
+        rows_changed(db, waiting_versions.filter_by(state=State.PENDING).values(reissue=False))
+
+
+def _descendants(db: Session, cohort: Cohort) -> tuple[set[str], list[bytes]]:
+    """The awards that fall with a cohort, and the digests of their corrections outside it.
+
+    An award that was revoked and issued anew since does not descend from the cohort.
+    """
+    columns = select(Diploma.id, Diploma.award_id, Diploma.state, Diploma.digest)
+    generation = db.execute(columns.filter_by(cohort_id=cohort.id)).all()
+    award_ids = {one.award_id for one in generation if one.state is State.ISSUED}
+    digests = []
+    while generation:
+        generation = [
+            later
+            for batch in batches([one.id for one in generation])
+            for later in db.execute(columns.where(Diploma.replaces.in_(batch)))
+        ]
+        standing = [one for one in generation if one.state is State.ISSUED]
+        award_ids.update(one.award_id for one in standing)
+        digests += [one.digest for one in standing]
+    return award_ids, digests

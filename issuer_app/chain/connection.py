@@ -171,7 +171,7 @@ class Fallbacks:
         self.registry, self.chain_id = nodes[0].registry, nodes[0].chain_id
 
     def facts(self, diplomas: Sequence[Diploma]) -> list[Facts]:
-        """A stalled node's answer is the last resort, since it may lack a revocation."""
+        """Ask the nodes in turn. A stalled node comes last, since it may lack a revocation."""
 
         def current(nodes: Nodes) -> list[Facts]:
             facts = nodes.facts(diplomas)

@@ -1,3 +1,5 @@
+"""Signed transactions, stored before they are sent."""
+
 from datetime import datetime
 
 from sqlalchemy import JSON, BigInteger, ForeignKey, String, UniqueConstraint

@@ -84,6 +84,7 @@ class TransactionQueue:
 
     def send(self) -> None:
         """Offer the node all that is not mined, at a higher fee where it is stuck."""
+        self._fill_gaps()
         # A spent nonce comes back into play only if a reorganisation undoes its use.
         unmined = [one for one in self._unmined() if not one.spent or one.nonce == self._mined]
         for transaction in unmined[:MAX_OPEN]:
@@ -93,6 +94,17 @@ class TransactionQueue:
             self._offer(transaction)
             if too_dear:
                 raise FeesAboveCap(self._cap)
+
+    def _fill_gaps(self) -> None:
+        """Use up free nonces below a stored transaction, which could never be mined otherwise.
+
+        They arise when a reorganisation drops what another installation sent with this key.
+        """
+        from registry_contract.client import Call
+
+        unmined = self._unmined()
+        for number in range(unmined[-1].nonce + 1 - self._mined - len(unmined) if unmined else 0):
+            self.add(Call(self._key.address, f"{self._mined} {number}".encode()))
 
     def _offer(self, transaction: Transaction) -> None:
         try:
@@ -209,3 +221,31 @@ def landed(db: Session, chain: Chain, subjects: Iterable[str]) -> list[str]:
 def _receipt(chain: Chain, transaction: Transaction) -> Receipt | None:
     receipts = (chain.node.receipt(version.hash) for version in transaction.versions[::-1])
     return next(filter(None, receipts), None)
+
+
+def offer_again(db: Session, chain: Chain, subject: str) -> bool:
+    """Offer the node what a reorganisation dropped of the keys that worked on this subject.
+
+    It needs no key, as the transactions are stored signed. Returns whether any was taken.
+    """
+    node, taken = chain.node, False
+    own = select(Transaction).filter_by(chain_id=node.chain_id).order_by(Transaction.nonce)
+    for sender in set(db.scalars(select(Transaction.sender).filter_by(subject=subject))):
+        unmined = own.filter_by(sender=sender).where(Transaction.nonce >= node.nonce(sender))
+        transactions = db.scalars(unmined).all()
+        if any(one.subject == subject for one in transactions):
+            chain.fund_if_development(sender)
+            with suppress(NodeRefused, InsufficientFunds):
+                for transaction in transactions:
+                    node.broadcast(transaction.versions[-1].raw, sender)
+                    taken = taken or transaction.subject == subject
+    return taken
+
+
+def resend_recent(
+    database: Database, chain: Chain, key: "LocalAccount", cap_gwei: float | None = None
+) -> None:
+    """Offer again what the node lacks of a key that has signed within the last day."""
+    own = select(Version.hash).join(Transaction).where(Transaction.sender == key.address)
+    if database.session.scalar(own.where(Version.signed_at > now() - timedelta(days=1)).limit(1)):
+        TransactionQueue(database, chain, key, cap_gwei).send()

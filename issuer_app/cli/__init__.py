@@ -16,6 +16,7 @@ from issuer_app.cli import (
     designs,
     diplomas,
     exports,
+    issuing,
     operations,
     owner,
     privacy,
@@ -63,7 +64,7 @@ def main(data: Path) -> None:
 
 
 for subject in (
-    *(accounts, audit, chain, consent, demo, designs, diplomas, exports),
+    *(accounts, audit, chain, consent, demo, designs, diplomas, exports, issuing),
     *(operations, owner, privacy, registrar, schools, serving, stolen_key),
 ):
     for command in subject.COMMANDS:

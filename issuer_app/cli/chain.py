@@ -11,7 +11,7 @@ import click
 from issuer_app.chain import keys
 from issuer_app.cli.terminal import EXISTING_FILE, NEW_FILE, ask_passphrase, open_site, say
 from issuer_app.core.errors import Refusal
-from issuer_app.installation import registry as services
+from issuer_app.installation import registry_setup
 
 if TYPE_CHECKING:
     from eth_account.signers.local import LocalAccount
@@ -61,8 +61,8 @@ def chain(port: int | None) -> None:
 def deploy(rpc: tuple[str, ...], public_rpc: tuple[str, ...], key: Path | None) -> None:
     """Deploy a new registry; without --rpc, on the development chain."""
     site = open_site(create=True)
-    services.use_nodes(site.settings, rpc, public_rpc)
-    address = services.deploy(site, read_key(key) if key else None)
+    registry_setup.use_nodes(site.settings, rpc, public_rpc)
+    address = registry_setup.deploy(site, read_key(key) if key else None)
     say(
         f"Deployed registry {address} on chain {site.settings.chain_id}.",
         f"Employers trust it with {site.trust_file}.",
@@ -76,8 +76,8 @@ def deploy(rpc: tuple[str, ...], public_rpc: tuple[str, ...], key: Path | None) 
 def join(rpc: tuple[str, ...], public_rpc: tuple[str, ...], registry: str) -> None:
     """Set up an installation for a registry that already exists."""
     site = open_site(create=True)
-    services.use_nodes(site.settings, rpc, public_rpc)
-    services.join(site, registry)
+    registry_setup.use_nodes(site.settings, rpc, public_rpc)
+    registry_setup.join(site, registry)
     say(f"Using registry {site.settings.registry} on chain {site.settings.chain_id}.")
 
 
@@ -87,8 +87,8 @@ def join(rpc: tuple[str, ...], public_rpc: tuple[str, ...], registry: str) -> No
 def nodes(rpc: tuple[str, ...], public_rpc: tuple[str, ...]) -> None:
     """Reach the same registry through other nodes from now on."""
     site = open_site()
-    services.use_nodes(site.settings, rpc, public_rpc or site.settings.public_rpc)
-    services.confirm_nodes(site)
+    registry_setup.use_nodes(site.settings, rpc, public_rpc or site.settings.public_rpc)
+    registry_setup.confirm_nodes(site)
     say("Saved.")
 
 

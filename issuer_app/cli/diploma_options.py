@@ -8,11 +8,13 @@ import click
 from sqlalchemy.orm import Session
 
 from diploma_format import MAX_FILE_BYTES
-from issuer_app.awards import queries, revoking
+from issuer_app.awards import naming, queries
+from issuer_app.awards.revoking import Targets
 from issuer_app.chain.connection import Chain
 from issuer_app.cli.terminal import progress_bar, say
 from issuer_app.core.errors import Refusal
 from issuer_app.core.streams import read_at_most
+from issuer_app.governance import lost_files
 from issuer_app.issuing import foreground
 from issuer_app.schools.models import School
 
@@ -34,41 +36,47 @@ def targets_options(command: Callable[..., None]) -> Callable[..., None]:
     return click.argument("targets", metavar="PDF_OR_ID...", nargs=-1)(cohorts(command))
 
 
-def digests_named(
-    db: Session,
-    chain: Chain,
-    school: School,
-    targets: Sequence[str],
-    cohorts: Sequence[str],
-    *,
-    to_revoke: bool = True,
-) -> list[bytes]:
-    if not targets and not cohorts:
+def targets_named(
+    db: Session, chain: Chain, school: School, diplomas: Sequence[str], cohorts: Sequence[str]
+) -> Targets:
+    if not diplomas and not cohorts:
         raise click.UsageError("Name a diploma, or a cohort with --cohort.")
-    digests = [_digest_of(db, chain, school, target) for target in targets]
-    for cohort in (queries.get_cohort(db, school, one) for one in cohorts):
-        digests += revoking.digests_of_cohort(db, chain, cohort)
-        digests += revoking.replacements_in(db, cohort) if to_revoke else []
-    return digests
+    named = [_target(db, chain, school, one) for one in diplomas]
+    return Targets(
+        diploma_ids=[diploma_id for one in named for diploma_id in one.diploma_ids],
+        digests=[digest for one in named for digest in one.digests],
+        cohort_ids=[queries.get_cohort(db, school, one).id for one in cohorts],
+    )
 
 
 @contextmanager
 def watching(slug: str, timeout: float = foreground.DEFAULT_TIMEOUT) -> Iterator[foreground.Watch]:
     try:
         with progress_bar("Rendering") as show:
-            yield foreground.Watch(timeout, show, lambda cause: say(f"Waiting. {cause}", err=True))
+            yield foreground.Watch(timeout, show, lambda cause: warn(f"Waiting. {cause}"), warn)
     except foreground.Unconfirmed as waiting:
         raise Refusal(f"{waiting}\nTo finish, run: diploma resume --school {slug}") from None
 
 
-def _digest_of(db: Session, chain: Chain, school: School, target: str) -> bytes:
-    """The digest of a diploma that the command line names by path or by id."""
+def warn(text: str) -> None:
+    say(text, err=True)
+
+
+def warn_of_missing(db: Session, school: School) -> bool:
+    """Say if the chain has diplomas that the records lack, and return whether it has."""
+    if warning := lost_files.warning(db, school):
+        warn(f"{warning} To mend that, see: diploma recover --school {school.slug}")
+    return bool(warning)
+
+
+def _target(db: Session, chain: Chain, school: School, target: str) -> Targets:
+    """The diploma that the command line names by path or by id."""
     try:
         if Path(target).is_file():
-            return revoking.digest_of_file(
-                chain, school, read_at_most(Path(target), MAX_FILE_BYTES)
+            return naming.target_of_file(
+                db, chain, school, read_at_most(Path(target), MAX_FILE_BYTES)
             )
-        return revoking.digest_of_diploma(queries.get_diploma(db, school, target))
+        return Targets(diploma_ids=[queries.get_diploma(db, school, target).id])
     except queries.UnknownDiploma:
         raise Refusal(f"{target!r} is neither a file nor a diploma id of {school.name}.") from None
     except Refusal as refusal:

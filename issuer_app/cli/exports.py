@@ -5,6 +5,7 @@ from pathlib import Path
 import click
 
 from issuer_app.cli.chain import rpc_option
+from issuer_app.cli.diploma_options import warn, warn_of_missing
 from issuer_app.cli.terminal import (
     COMMAND_LINE,
     EXISTING_FILE,
@@ -17,6 +18,7 @@ from issuer_app.cli.terminal import (
 )
 from issuer_app.core.streams import new_private_file
 from issuer_app.exports import envelope, exporting, importing
+from issuer_app.issuing import foreground
 from issuer_app.schools.services import get_school
 from verifier.wording import count
 
@@ -46,8 +48,11 @@ def import_school(file: Path, rpc: tuple[str, ...], slug: str | None) -> None:
     """Take in a school's export. A new installation joins its registry."""
     passphrase = ask_passphrase(str(file))
     with envelope.opened(envelope.EXPORT, file, passphrase) as contents:
-        imported = importing.import_school(open_site(create=True), contents, passphrase, rpc, slug)
+        site = open_site(create=True)
+        imported = importing.import_school(site, contents, passphrase, rpc, slug)
     school = imported.school
+    foreground.reconcile(site, school, foreground.Watch(warned=warn))
+    warn_of_missing(site.db, school)
     say(*(f"The export has no file for diploma {one}." for one in imported.without_file), err=True)
     say(
         f"Imported {school.name} as school {school.slug}, with "

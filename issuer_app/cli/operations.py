@@ -5,6 +5,7 @@ from pathlib import Path
 import click
 
 from issuer_app.cli.chain import rpc_option
+from issuer_app.cli.diploma_options import warn_of_missing
 from issuer_app.cli.terminal import (
     EXISTING_FILE,
     NEW_FILE,
@@ -20,6 +21,8 @@ from issuer_app.exports import envelope
 from issuer_app.installation.site import SETTINGS_FILE, Site
 from issuer_app.letters.outbox import outbox
 from issuer_app.operations import backups, doctor
+from issuer_app.schools import alerts
+from issuer_app.schools.services import all_schools
 
 _SECRET = ("database_url", "redis_url", "smtp_url", "metrics_token")
 
@@ -92,6 +95,10 @@ def restore(file: Path, database: str, rpc: tuple[str, ...]) -> None:
     """Make an installation in a new --data folder from a backup."""
     with envelope.opened(backups.FORMAT, file, ask_passphrase(str(file))) as contents:
         backups.restore(contents, data_folder(), database, rpc)
+    site = open_site()
+    for school in all_schools(site.db):
+        say(*(f"{school.slug}: {alert.text}" for alert in alerts.of(site.db, school.id)), err=True)
+        warn_of_missing(site.db, school)
     say("Restored. Run `diploma doctor` to see what happened on chain after the backup.")
 
 

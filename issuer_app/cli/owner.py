@@ -2,14 +2,14 @@
 
 import click
 
-from issuer_app.awards import revoking
+from issuer_app.awards import reinstating, revoking
+from issuer_app.awards.revoking import Targets
 from issuer_app.chain.keys import checked_address
-from issuer_app.cli.diploma_options import digests_named, targets_options, watching
+from issuer_app.cli.diploma_options import targets_named, targets_options, watching
 from issuer_app.cli.signing_options import Sender, Signing, signing_options
 from issuer_app.cli.terminal import issuer_option, open_site, say, school_option
 from issuer_app.installation.site import Site
-from issuer_app.issuing import cohorts as issuing
-from issuer_app.issuing import foreground
+from issuer_app.issuing import foreground, reconciling, stage4_register
 from issuer_app.schools import services as schools
 from issuer_app.schools import signers
 from issuer_app.schools.models import School
@@ -92,7 +92,9 @@ def nominate(school: str, address: str, signing: Signing) -> None:
 def issue(slug: str, signing: Signing) -> None:
     """Register the cohorts that wait for confirmation, in place of the signer."""
     site, school, sender = _hosted(slug, signing)
-    calls = site.chain.calls("issue", school.address, issuing.waiting_entries(site.db, school))
+    calls = site.chain.calls(
+        "issue", school.address, stage4_register.waiting_entries(site.db, school)
+    )
     if sender.carry_out(calls, "Registered."):
         with watching(slug) as watch:
             foreground.finish_all(site, school, watch)
@@ -108,9 +110,10 @@ def revoke(
 ) -> None:
     """Revoke diplomas, in place of the signer."""
     site, school, sender = _hosted(slug, signing)
-    digests = digests_named(site.db, site.chain, school, targets, cohorts)
-    with site.transaction():
-        revoking.decide(site.db, school, digests, reason, OWNER)
+    named = targets_named(site.db, site.chain, school, targets, cohorts)
+    reconciling.catch_up(site, school, named.diploma_ids)
+    with site.transaction() as db:
+        digests = revoking.decide(db, school.id, named, reason, OWNER)
     if sender.carry_out(site.chain.calls("revoke", school.address, digests), "Revoked."):
         await_revocations(site, school)
 
@@ -122,11 +125,28 @@ def revoke(
 def reinstate(targets: list[str], cohorts: list[str], slug: str, signing: Signing) -> None:
     """Undo revocations. After --unsigned, run it again to update the records."""
     site, school, sender = _hosted(slug, signing)
-    digests = digests_named(site.db, site.chain, school, targets, cohorts, to_revoke=False)
-    revoking.check_reinstatable(site.db, school, digests)
-    if sender.carry_out(site.chain.calls("reinstate", school.address, digests), "Reinstated."):
-        with site.transaction():
-            revoking.forget(site.db, school, digests)
+    named = targets_named(site.db, site.chain, school, targets, cohorts)
+    reconciling.catch_up(site, school, named.diploma_ids)
+    undo(sender, school, [], named, "Reinstated.")
+
+
+def undo(sender: Sender, school: School, forged: list[bytes], wronged: Targets, done: str) -> None:
+    """Revoke `forged`, then reinstate `wronged`, on chain and in the records."""
+    site = sender.site
+    keep_revoked, lift = reinstating.prepare(site.db, school.id, wronged)
+    with site.transaction() as db:
+        revoking.withdraw(db, school.id, keep_revoked, OWNER, reinstating.SUPERSEDED)
+    calls = [
+        *site.chain.calls("revoke", school.address, [*forged, *keep_revoked]),
+        *site.chain.calls("reinstate", school.address, lift),
+    ]
+    if not sender.carry_out(calls, done, reinstating.subject_of(school.id)):
+        return
+    with site.transaction() as db:
+        reinstating.lift(db, school.id, lift, OWNER)
+    reconciling.catch_up(site, school, [])
+    if forged or keep_revoked:
+        await_revocations(site, school)
 
 
 def _hosted(slug: str, signing: Signing) -> tuple[Site, School, Sender]:

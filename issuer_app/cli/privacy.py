@@ -2,6 +2,7 @@
 
 import click
 
+from issuer_app.awards import holders
 from issuer_app.cli.diploma_options import timeout_option, watching
 from issuer_app.cli.terminal import COMMAND_LINE, open_site, say, school_option
 from issuer_app.issuing import agreement, foreground
@@ -31,22 +32,29 @@ def accept_agreement(slug: str, by: str | None) -> None:
 @click.command()
 @click.argument("email", required=False)
 @school_option
+@click.option("--student", "reference", metavar="NUMBER_OR_DIPLOMA_ID", help="In place of EMAIL.")
 @click.option("--everyone", is_flag=True, help="All its students, for a school that has left.")
 @click.option("--yes", is_flag=True, help="Do not ask.")
 @timeout_option
-def erase(email: str | None, slug: str, everyone: bool, yes: bool, timeout: float) -> None:
+def erase(
+    email: str | None, reference: str | None, slug: str, everyone: bool, yes: bool, timeout: float
+) -> None:
     """Erase a student's stored diplomas and data. Their own copies stay valid."""
     site = open_site()
-    school = get_school(site.db, slug)
-    if bool(email) == everyone:
-        raise click.UsageError("Give either EMAIL or --everyone.")
-    if not yes:
-        whom = email or f"every student of {school.name}"
-        click.confirm(harmless(f"This cannot be undone. Erase {whom}?"), abort=True, err=True)
+    school, student = get_school(site.db, slug), None
+    if sum(map(bool, (email, reference, everyone))) != 1:
+        raise click.UsageError("Give one of EMAIL, --student and --everyone.")
     if email:
-        with site.transaction():
+        student = erasure.at_address(site.db, school, email)
+    elif reference:
+        student = holders.named(site.db, school, reference)
+    if not yes:
+        whom = student.label if student else f"every student of {school.name}"
+        click.confirm(harmless(f"This cannot be undone. Erase {whom}?"), abort=True, err=True)
+    if student:
+        with site.transaction() as db:
             path = cases.progress_path(
-                site.vault, erasure.erase(site.db, site.vault, school, email, COMMAND_LINE)
+                site.vault, erasure.erase(db, site.vault, student, COMMAND_LINE)
             )
         done = f"Erased. The student's confirmation is in the portal, at {path}"
     else:

@@ -13,7 +13,7 @@ from issuer_app.chain.transactions import transact
 from issuer_app.cli.chain import read_key
 from issuer_app.cli.terminal import EXISTING_FILE, say
 from issuer_app.core.errors import Refusal
-from issuer_app.installation.registry import kept_registrar
+from issuer_app.installation.registry_setup import kept_registrar
 from issuer_app.installation.site import Site
 
 if TYPE_CHECKING:
@@ -29,11 +29,13 @@ class Sender:
     key: "LocalAccount | None"
     _printed: int = 0
 
-    def carry_out(self, calls: Sequence["Call"], done: str) -> bool:
-        """Send the calls, or without a key print them, one a line. Tells whether they are done."""
+    def carry_out(self, calls: Sequence["Call"], done: str, subject: str = "") -> bool:
+        """Send the calls or, without a key, print one a line. Returns whether they are done."""
         for call in calls:
             if self.key:
-                receipt = transact(self.site.database, self.site.chain, self.key, call)
+                receipt = transact(
+                    self.site.database, self.site.chain, self.key, call, subject=subject
+                )
                 say(f"Transaction {receipt.transaction_hash}")
             else:
                 self._print_unsigned(call)

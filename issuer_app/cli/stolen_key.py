@@ -8,12 +8,16 @@ import click
 
 from diploma_format.record import iso_time
 from issuer_app.awards import revoking
-from issuer_app.cli.owner import OWNER, await_revocations, renew_signer
+from issuer_app.awards.revoking import Targets
+from issuer_app.cli import owner
+from issuer_app.cli.diploma_options import warn_of_missing
+from issuer_app.cli.owner import OWNER, renew_signer
 from issuer_app.cli.signing_options import Sender, Signing, signing_options
 from issuer_app.cli.terminal import json_option, open_site, say, school_option
 from issuer_app.core.errors import Refusal
 from issuer_app.governance import stolen_key
 from issuer_app.governance.stolen_key import Finding, Remedy
+from issuer_app.issuing import reconciling
 from issuer_app.schools import services as schools
 from issuer_app.schools.models import School
 from verifier.wording import count, minute
@@ -45,11 +49,14 @@ def stolen_key_command(
     if sender and not keep_signer:
         renew_signer(sender, school)  # First, so that the list below is final.
 
+    reconciling.reconcile(site, [school])
     findings = stolen_key.investigate(site, school)
     accepted = _chosen(findings, accept, accept_before)
     with site.transaction():
         stolen_key.accept(site.db, school, accepted)
     findings = [finding for finding in findings if finding not in accepted]
+    if accepted:
+        warn_of_missing(site.db, school)
     if as_json:
         click.echo(json.dumps({"findings": [_json(finding) for finding in findings]}))
         return
@@ -76,14 +83,10 @@ def _undo(sender: Sender, school: School, findings: Sequence[Finding]) -> None:
     site = sender.site
     forged = [one.digest for one in findings if one.remedy is Remedy.REVOKE]
     wronged = [one.digest for one in findings if one.remedy is Remedy.REINSTATE]
-    with site.transaction():
-        revoking.decide(site.db, school, forged, stolen_key.UNDO_REASON, OWNER)
-    calls = [
-        *site.chain.calls("revoke", school.address, forged),
-        *site.chain.calls("reinstate", school.address, wronged),
-    ]
-    if sender.carry_out(calls, f"Revoked {len(forged):,} and reinstated {len(wronged):,}."):
-        await_revocations(site, school)
+    with site.transaction() as db:
+        revoking.decide(db, school.id, Targets(digests=forged), stolen_key.UNDO_REASON, OWNER)
+    done = f"Revoked {len(forged):,} and reinstated {len(wronged):,}."
+    owner.undo(sender, school, forged, Targets(digests=wronged), done)
 
 
 def _line(finding: Finding) -> str:

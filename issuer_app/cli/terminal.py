@@ -1,10 +1,12 @@
 """What the `diploma` subcommands share: the installation, prompts, and safe output."""
 
+import json
 import os
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 import click
 
@@ -66,3 +68,16 @@ def ask_passphrase(what: str, *, new: bool = False) -> str:
     if new:
         check_passphrase(passphrase)
     return passphrase
+
+
+def print_diplomas(
+    diplomas: Iterable[dict[str, Any]], transactions: list[str] | None = None
+) -> None:
+    """Print one JSON object piece by piece, as a cohort's may exceed the memory allowed."""
+    stream = sys.stdout
+    stream.write('{"diplomas": [')
+    for position, diploma in enumerate(diplomas):
+        stream.write(", " * bool(position) + json.dumps(diploma))
+    rest = "" if transactions is None else f', "transactions": {json.dumps(transactions)}'
+    stream.write(f"]{rest}}}\n")
+    stream.flush()

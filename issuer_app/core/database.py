@@ -40,7 +40,7 @@ from sqlalchemy.orm import DeclarativeBase, Session, mapped_column, scoped_sessi
 from diploma_format.record import new_id
 from issuer_app.core.errors import Refusal
 
-REVISION = "0001"
+REVISION = "0002"
 """The newest migration. Knowing it saves loading Alembic at every start."""
 
 # Random rather than counted, so that rows keep their ids when a school moves.
@@ -205,6 +205,8 @@ def _migrate(connection: Connection) -> None:
     config.set_main_option("script_location", str(folder).replace("%", "%%"))
     # One process at a time, and all of it or nothing.
     on_sqlite = connection.dialect.name == "sqlite"
+    if on_sqlite:  # Altering a table there drops it, which would delete the rows that refer to it.
+        connection.exec_driver_sql("PRAGMA foreign_keys=OFF")
     connection.exec_driver_sql(
         "BEGIN IMMEDIATE" if on_sqlite else "SELECT pg_advisory_xact_lock(1)"
     )
@@ -214,7 +216,11 @@ def _migrate(connection: Connection) -> None:
         raise Refusal(
             f"The database is from a newer version. Upgrade this one. ({error})"
         ) from None
+    if on_sqlite and connection.exec_driver_sql("PRAGMA foreign_key_check").first():
+        raise Refusal("The database is damaged, so it was not upgraded. Restore a backup.")
     connection.commit()
+    if on_sqlite:
+        connection.exec_driver_sql("PRAGMA foreign_keys=ON")
 
 
 def _tune_sqlite(connection: Any, _: object) -> None:

@@ -7,7 +7,6 @@ from sqlalchemy.orm import Session
 
 from issuer_app.core.database import insert_if_absent, now, rows_changed
 from issuer_app.core.models import Lease
-from issuer_app.installation.site import Site
 
 HEARTBEAT = "heartbeat"
 
@@ -39,10 +38,10 @@ def delay_of(db: Session, subject: str) -> str | None:
     return db.scalar(delays.limit(1))
 
 
-def delays(site: Site) -> list[str]:
-    """A job that is over no longer renews its lease, so its delay soon drops out."""
+def delays(db: Session) -> list[str]:
+    """What holds each job up. A job that is over drops out once its lease has run out."""
     recent = select(Lease.delay).where(Lease.until > now() - timedelta(minutes=1)).distinct()
-    return sorted(filter(None, site.db.scalars(recent)))
+    return sorted(filter(None, db.scalars(recent)))
 
 
 def worker_is_running(db: Session) -> bool:

@@ -17,7 +17,7 @@ class Record(logging.LogRecord):
 
 
 def start_logging() -> None:
-    """To standard error, unless the server around us has set logging up already."""
+    """Log to standard error, unless the server around us has set logging up already."""
     logging.setLogRecordFactory(Record)
     logging.basicConfig(format="%(asctime)s %(levelname)s %(name)s: %(message)s")
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)  # Warns whenever a request waits.

@@ -1,3 +1,5 @@
+"""The leases by which workers share out jobs."""
+
 from datetime import datetime
 
 from sqlalchemy.orm import Mapped, mapped_column

@@ -25,7 +25,7 @@ def cores() -> int:
 
 
 def on_all_cores(function: Callable[[T], R], items: Iterable[T], number: int) -> Iterator[R]:
-    """Like `map`, for `number` items. `function` must use no database and no socket."""
+    """Map `function` over `number` items on all cores. It must use no database or socket."""
     processes = min(cores(), number // _WORTH_A_PROCESS)
     if processes < 2:
         yield from map(function, items)

@@ -113,7 +113,7 @@ class Settings:
             raise Refusal(f"{name} must be {error}.") from None
 
     def save(self, path: Path) -> None:
-        """What came from the environment, such as a password, is not written down."""
+        """Write the settings, without those that came from the environment, such as a password."""
         stored = _read(path) if path.exists() else {}
         kept = {name: stored.get(name, getattr(Settings, name)) for name in _in_environment()}
         text = json.dumps({"format": _FORMAT, **asdict(self), **kept}, indent=2) + "\n"

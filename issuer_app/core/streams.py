@@ -20,7 +20,7 @@ def batches(items: Sequence[T], size: int = 500) -> Iterator[Sequence[T]]:
 
 
 def read_at_most(path: Path, limit: int) -> bytes:
-    """Enough of a file for its reader to see that it is over `limit`."""
+    """Read a file, but only so far that its reader can see that it is over `limit`."""
     with path.open("rb") as stream:
         return stream.read(min(path.stat().st_size or limit, limit) + 1)  # A pipe has no size.
 

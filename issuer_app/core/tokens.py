@@ -9,5 +9,5 @@ def new_token() -> str:
 
 
 def hashed(token: str) -> bytes:
-    """No stretching: a token is too random to guess."""
+    """The hash under which a token is stored. A token is too random to need stretching."""
     return sha256(token.encode(errors="replace")).digest()

@@ -1,5 +1,7 @@
 """The master key, and everything that is encrypted or derived with it."""
 
+import base64
+import hmac
 import os
 import secrets
 from pathlib import Path
@@ -56,6 +58,11 @@ class Vault:
 
     def derive(self, purpose: str) -> bytes:
         return HKDF(SHA256(), 32, salt=None, info=purpose.encode()).derive(self._master_key)
+
+    def token(self, purpose: str, subject: str) -> str:
+        """A secret for use in a URL, which is the same each time for the same subject."""
+        mac = hmac.digest(self.derive(purpose), subject.encode(errors="replace"), "sha256")
+        return base64.urlsafe_b64encode(mac).decode().rstrip("=")
 
     def encrypt(self, data: bytes, label: str) -> bytes:
         """Encrypt `data`. It opens only under the same `label`, so rows cannot be swapped."""

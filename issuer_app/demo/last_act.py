@@ -13,12 +13,12 @@ from pathlib import Path
 from secrets import token_urlsafe
 from typing import TYPE_CHECKING
 
-from issuer_app.awards import revoking
+from issuer_app.awards import naming
 from issuer_app.chain import keys, transactions
 from issuer_app.demo import story
 from issuer_app.demo.story import Say
 from issuer_app.exports import envelope, exporting, importing
-from issuer_app.installation import registry as chain
+from issuer_app.installation import registry_setup
 from issuer_app.installation.site import Site
 from issuer_app.issuing import foreground
 from issuer_app.schools import services as schools
@@ -51,8 +51,8 @@ def play(say: Say, nodes: Sequence[str]) -> None:
 
 def _host_and_export(stage: Path, nodes: Sequence[str], owner: str, passphrase: str) -> Path:
     with Site(stage / "facilitator", create=True) as site:
-        chain.use_nodes(site.settings, nodes, public_rpc=nodes)
-        chain.deploy(site, development=True)
+        registry_setup.use_nodes(site.settings, nodes, public_rpc=nodes)
+        registry_setup.deploy(site, development=True)
         school = story.admit(site, "college", _PROFILE, owner)
         (old,) = story.issue(site, school, story.graduates()[:1], stage)
         with (stage / _EXPORT).open("wb") as target:
@@ -82,12 +82,13 @@ def _carry_on(say: Say, stage: Path, owner: "LocalAccount", passphrase: str, old
         with envelope.opened(envelope.EXPORT, stage / _EXPORT, passphrase) as contents:
             school = importing.import_school(site, contents, passphrase, (), None).school
         site.settings.development = True
-        signer = signers.make(site.db, site.vault, school)
+        with site.transaction():
+            signer = signers.make(site.db, site.vault, school)
         transactions.transact(
             site.database, site.chain, owner, site.chain.registry.set_signer(school.address, signer)
         )
-        digest = revoking.digest_of_file(site.chain, school, old.read_bytes())
-        foreground.revoke(site, school, [digest], "Demonstration", story.BY)
+        target = naming.target_of_file(site.db, site.chain, school, old.read_bytes())
+        foreground.revoke(site, school, target, "Demonstration", story.BY)
         (new,) = story.issue(site, school, story.graduates()[1:2], stage)
     say(
         "",

@@ -9,13 +9,13 @@ from collections.abc import Callable, Sequence
 from importlib.resources import files as package_files
 from pathlib import Path
 
-from issuer_app.awards import files, handing_out, queries, revoking
+from issuer_app.awards import files, handing_out, naming, queries
 from issuer_app.chain import keys, transactions
 from issuer_app.core.errors import Refusal
-from issuer_app.installation import registry as chain
+from issuer_app.installation import registry_setup
 from issuer_app.installation.site import Site
 from issuer_app.issuing import agreement, foreground, planning
-from issuer_app.issuing.planning import Order
+from issuer_app.issuing.orders import Order
 from issuer_app.rosters.reader import read_roster
 from issuer_app.rosters.rows import Row
 from issuer_app.schools import services as schools
@@ -35,10 +35,10 @@ def set_up(say: Say, site: Site, rpc: str | None) -> School:
     if site.settings.registry is None:
         site.settings.demo = True
         nodes = [rpc] if rpc else []
-        chain.use_nodes(site.settings, nodes, public_rpc=nodes)
+        registry_setup.use_nodes(site.settings, nodes, public_rpc=nodes)
         if not rpc:
             site.settings.chain_port = free_port(site.settings.chain_port)
-        say(f"Deployed registry {chain.deploy(site, development=True)}.")
+        say(f"Deployed registry {registry_setup.deploy(site, development=True)}.")
     elif not site.settings.demo or (rpc and site.settings.rpc != [rpc]):
         raise Refusal(f"{site.folder} is in use for something else. Give the demo its own --data.")
     else:
@@ -54,7 +54,7 @@ def admit(site: Site, slug: str, profile: schools.Profile, owner: str) -> School
     transactions.transact(
         site.database,
         site.chain,
-        chain.kept_registrar(site),
+        registry_setup.kept_registrar(site),
         schools.admission(site, slug, profile, owner),
     )
     school = schools.get_school(site.db, slug)
@@ -80,12 +80,12 @@ def issue(site: Site, school: School, rows: Sequence[Row], out: Path) -> list[Pa
 
 def issue_and_check(say: Say, site: Site, school: School, out: Path) -> None:
     rows = graduates()
-    new = len(planning.plan(site, school, Order(rows, BY)).new)
+    new = len(planning.plan(site, school, Order(rows, BY)).new_diplomas)
     good, *_, withdrawn = issue(site, school, rows, out)
     say(f"{count(len(rows), 'diploma')} of made-up graduates, {new} newly issued.")
 
-    digest = revoking.digest_of_file(site.chain, school, withdrawn.read_bytes())
-    foreground.revoke(site, school, [digest], "Demonstration", BY)
+    target = naming.target_of_file(site.db, site.chain, school, withdrawn.read_bytes())
+    foreground.revoke(site, school, target, "Demonstration", BY)
     say(f"Revoked the diploma of {rows[-1].name}.")
 
     source = ["-m", "verifier", "--rpc", *site.chain.urls, "--registry", site.chain.identity[1]]

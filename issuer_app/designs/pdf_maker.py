@@ -12,7 +12,7 @@ from diploma_format import Record
 from issuer_app.designs.bundles import Bundle
 from issuer_app.rosters.rows import Problem, Row
 
-_FONTS = Lock()  # Presses share font objects, which are not thread-safe.
+_FONTS = Lock()  # Makers share font objects, which are not thread-safe.
 _EMAIL = re.compile(r"[^\s@]@[^\s@]+\.\w")
 _OBJECT_END = b"\nendobj\n"
 _NO_ADDRESS = "0x" + "00" * 20
@@ -32,7 +32,7 @@ class Award(Protocol):
 
 
 class MakerSetup(NamedTuple):
-    """All that a press needs, in a form that can go to another process."""
+    """All that a `PdfMaker` needs, in a form that can go to another process."""
 
     packed_design: bytes
     school_name: str
@@ -60,7 +60,7 @@ class PdfMaker:
     @staticmethod
     @lru_cache(maxsize=4)
     def kept(setup: MakerSetup) -> "PdfMaker":
-        """A kept press, since the first diploma costs the most."""
+        """A maker that is reused for the same setup, since the first diploma costs the most."""
         return PdfMaker(setup)
 
     def render(self, diploma_id: str, award: Award) -> bytes:
@@ -73,7 +73,7 @@ class PdfMaker:
         return self._stationery(tuple(self.shown(award)))
 
     def attest(self, diploma_id: str, award: Award, pdf: bytes) -> bytes:
-        """No details go in the record, since we cannot know which of them the pages show."""
+        """Attest a finished PDF. The record gets no details, as the pages may not show them."""
         from diploma_format.render import attest
 
         return attest(pdf, self._record(award, {})._replace(id=diploma_id))
@@ -83,7 +83,7 @@ class PdfMaker:
             return self._renderer.specimen(self._record(award, self.shown(award)))
 
     def shown(self, award: Award) -> dict[str, str]:
-        """The file goes to employers, so no column may bring an e-mail address into it."""
+        """The fields to print. The file goes to employers, so e-mail addresses are left out."""
         fields = {key: value for key, value in award.fields.items() if not _EMAIL.search(value)}
         return self._design.details(fields)
 

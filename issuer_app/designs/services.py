@@ -14,7 +14,7 @@ from issuer_app.schools.models import School
 
 
 def current_id(db: Session, school: School, *, or_draft: bool = False) -> str | None:
-    """None stands for the default design."""
+    """The id of the school's design, or None for the default."""
     query = select(StoredDesign.id).filter_by(school_id=school.id)
     if not or_draft:
         query = query.filter_by(draft=False)

@@ -13,7 +13,7 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from issuer_app.audit import log
-from issuer_app.awards import files, listing, queries
+from issuer_app.awards import erased, files, listing, queries
 from issuer_app.awards.models import Diploma, State
 from issuer_app.chain import keys, snapshots
 from issuer_app.chain.verifier_files import verifier_files
@@ -66,6 +66,8 @@ def _members(site: Site, school: School, passphrase: str, outcome: Exported) -> 
         yield f"design/{name}", content
     for key in signers.all_keys(site.db, site.vault, school):
         yield f"keys/{key.address}.json", keys.keystore(key, passphrase).encode()
+    if mark_key := erased.key_of(site.vault, school):
+        yield "erasure-marks.key", mark_key.hex().encode()
     yield from verifier_files(site.chain).items()
     try:
         yield "registry.snapshot", snapshots.current(site.chain, site.folder).data

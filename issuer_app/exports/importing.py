@@ -14,14 +14,14 @@ from sqlalchemy.exc import IntegrityError
 from sqlalchemy.orm import Session
 
 from diploma_format import MAX_FILE_BYTES, split_proof
-from issuer_app.awards import files
+from issuer_app.awards import erased, files
 from issuer_app.awards.models import Diploma, StoredFile
 from issuer_app.chain import keys
 from issuer_app.core.database import open_database, sqlite_url
 from issuer_app.core.errors import Refusal
 from issuer_app.core.vault import Vault
 from issuer_app.exports import records
-from issuer_app.installation import registry as chain
+from issuer_app.installation import registry_setup
 from issuer_app.installation.site import Site
 from issuer_app.issuing import cancelling
 from issuer_app.schools import services as schools
@@ -57,8 +57,11 @@ def import_school(
                         school,
                         keys.decrypt(_read(contents, name).decode(), passphrase),
                     )
+            if "erasure-marks.key" in contents.namelist():
+                key = bytes.fromhex(_read(contents, "erasure-marks.key").decode())
+                erased.keep_key(site.vault, school, key)
             imported = _copy_files(site.db, site.vault, contents, school)
-            cancelling.cancel_unsealed(
+            cancelling.adopt_unfinished(
                 site.db, school, "an import, as the old host may have issued it"
             )
     except IntegrityError:
@@ -72,8 +75,8 @@ def _use_registry(
     if site.settings.registry is None:
         if not rpc and not public_rpc:
             raise Refusal(f"Give a node of chain {chain_id} with --rpc.")
-        chain.use_nodes(site.settings, rpc or public_rpc, public_rpc)
-        chain.join(site, registry, chain_id)
+        registry_setup.use_nodes(site.settings, rpc or public_rpc, public_rpc)
+        registry_setup.join(site, registry, chain_id)
     elif site.chain.identity != (chain_id, registry):
         raise Refusal(
             f"The export is from registry {registry} on chain {chain_id}, which this installation "
@@ -97,7 +100,7 @@ def _copy_records(site: Site, contents: zipfile.ZipFile, slug: str) -> School:
 
 
 def _copy_files(db: Session, vault: Vault, contents: zipfile.ZipFile, school: School) -> Imported:
-    """Files are matched by digest, so only the very bytes that were issued get in."""
+    """Store the export's files. They are matched by digest, so only issued bytes get in."""
     rows = db.execute(
         select(Diploma.digest, Diploma.id).filter_by(school_id=school.id, erased=False)
     ).all()
@@ -106,8 +109,8 @@ def _copy_files(db: Session, vault: Vault, contents: zipfile.ZipFile, school: Sc
         if name.startswith(("diplomas/", "unconfirmed/")):
             content, _ = split_proof(_read(contents, name))
             if diploma_id := wanted.pop(sha256(content).digest(), None):
-                sealed = files.encrypt(vault, diploma_id, content)
-                db.execute(insert(StoredFile), {"diploma_id": diploma_id, "sealed": sealed})
+                encrypted = files.encrypt(vault, diploma_id, content)
+                db.execute(insert(StoredFile), {"diploma_id": diploma_id, "encrypted": encrypted})
     return Imported(school, len(rows), sorted(wanted.values()))
 
 

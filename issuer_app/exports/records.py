@@ -8,22 +8,25 @@ from typing import Any
 from sqlalchemy import Connection, Table, insert, select
 
 from issuer_app.audit.models import LogEntry
-from issuer_app.awards.models import Cohort, Diploma, Revocation, SearchTerm
+from issuer_app.awards.models import Award, Cohort, Diploma, ErasureMark, Revocation, SearchTerm
 from issuer_app.core.database import Model, table_of
 from issuer_app.core.errors import Refusal
 from issuer_app.designs.models import StoredDesign
 from issuer_app.schools.models import School, WaitingStamp
 from issuer_app.sharing.models import Enquiry, Notice, Share, StoredOperation
-from issuer_app.students.models import Case, Student
+from issuer_app.students.models import Address, Case, Student
 
-# Parents first. Keys and stored files travel apart, as they are sealed with the host's key.
+# Parents first. Keys and stored files travel apart, as they are encrypted with the host's key.
 EXPORTED: list[type[Model]] = [
     StoredDesign,
+    Student,
+    Address,
+    Award,
+    ErasureMark,
     Cohort,
     Diploma,
     SearchTerm,
     Revocation,
-    Student,
     Case,
     StoredOperation,
     Share,
@@ -37,10 +40,11 @@ _BATCH = 2000
 
 
 def copy_school(source: Connection, target: Connection, school_id: int, **changes: Any) -> int:
-    """Copy the school and its rows. Gives its id in `target`."""
+    """Copy the school and its rows. Returns its id in `target`."""
     schools = table_of(School)
     values = dict(source.execute(select(schools).filter_by(id=school_id)).mappings().one())
     del values["id"]
+    values.update(encrypted_mark_key=None, reconciled_head=None)
     new_id: int = target.scalar(insert(schools).values(values | changes).returning(schools.c.id))
     for table in map(table_of, EXPORTED):
         query = select(table).filter_by(school_id=school_id).execution_options(yield_per=_BATCH)

@@ -12,7 +12,7 @@ from issuer_app.accounts.models import Role
 from issuer_app.chain import keys, transactions
 from issuer_app.core import addresses
 from issuer_app.core.errors import Refusal
-from issuer_app.installation.registry import kept_registrar
+from issuer_app.installation.registry_setup import kept_registrar
 from issuer_app.installation.site import Site
 from issuer_app.mail import queue as mail
 from issuer_app.mail.models import Kind

@@ -5,19 +5,19 @@ from dataclasses import dataclass
 from datetime import datetime
 from enum import StrEnum
 
-from sqlalchemy import select
+from sqlalchemy import select, update
 from sqlalchemy.orm import Session
 
-from issuer_app.awards import revoking
-from issuer_app.awards.models import Cohort, Diploma, Revocation, State
-from issuer_app.chain import snapshots
+from issuer_app.awards import queries
+from issuer_app.awards.models import Cohort, Diploma, Origin, Revocation, State
+from issuer_app.chain.history import History, Standing
+from issuer_app.core.database import rows_changed
+from issuer_app.core.streams import batches
 from issuer_app.installation.site import Site
 from issuer_app.schools.models import School
-from verifier.facts import Entry, moment
-from verifier.history import DIGEST_KINDS
+from verifier.facts import moment
 
 UNDO_REASON = "Issued without the school's knowledge."
-ACCEPT_REASON = "Revoked outside this installation."
 
 
 class Remedy(StrEnum):
@@ -46,10 +46,11 @@ class _Known:
 
 
 def investigate(site: Site, school: School) -> list[Finding]:
-    """Every difference between the chain and the records, oldest first."""
-    entries = _entries(site, school)  # First: records are written before the chain, never after.
-    known = _known(site.db, school)
-    decided = set(site.db.scalars(select(Revocation.digest).filter_by(school_id=school.id)))
+    """Every change on chain that nobody here decided or accepted, oldest first."""
+    # First, since records are written before the chain and never after.
+    entries = History(site.chain, site.folder).of(school.address)
+    decided = set(site.db.scalars(queries.revoked_digests(school.id).filter_by(outside=False)))
+    known = _known(site.db, school, decided)
     findings = (
         finding
         for digest, entry in entries.items()
@@ -59,17 +60,18 @@ def investigate(site: Site, school: School) -> list[Finding]:
 
 
 def accept(db: Session, school: School, findings: Sequence[Finding]) -> None:
-    """Take changes into the records as the school's own, such as those made after an export."""
-    for finding in findings:
-        if finding.remedy is Remedy.REVOKE:
-            times = dict.fromkeys(["created_at", "sealed_at", "confirmed_at"], finding.time)
-            db.add(Cohort(school_id=school.id, root=finding.digest, **times))
-    revoked = [finding.digest for finding in findings if finding.action == "revoked"]
-    revoking.decide(db, school, revoked, ACCEPT_REASON, "another installation")
-    revoking.confirm(db, school, revoked)
+    """Note that these changes were the school's own. The reconciler must have taken them in."""
+    unknown = update(Cohort).filter_by(school_id=school.id, origin=Origin.UNKNOWN)
+    outside = update(Revocation).filter_by(school_id=school.id)
+    for batch in batches([one.digest for one in findings if one.action == "issued"]):
+        rows_changed(db, unknown.where(Cohort.root.in_(batch)).values(origin=Origin.ACCEPTED))
+    for batch in batches([one.digest for one in findings if one.action == "revoked"]):
+        rows_changed(db, outside.where(Revocation.digest.in_(batch)).values(outside=False))
 
 
-def _compare(digest: bytes, entry: Entry, known: _Known | None, decided: bool) -> Iterator[Finding]:
+def _compare(
+    digest: bytes, entry: Standing, known: _Known | None, decided: bool
+) -> Iterator[Finding]:
     subject = known.subject if known else "not in the records"
     if entry.revoked_at:
         if not decided:
@@ -82,21 +84,21 @@ def _compare(digest: bytes, entry: Entry, known: _Known | None, decided: bool) -
         yield Finding(digest, "issued", moment(entry.issued_at), subject, remedy)
 
 
-def _entries(site: Site, school: School) -> dict[bytes, Entry]:
-    issuer, entries = bytes.fromhex(school.address[2:]), dict[bytes, Entry]()
-    for event in snapshots.current(site.chain, site.folder).events():
-        if event.issuer == issuer and event.kind in DIGEST_KINDS:
-            for digest in event.digests:
-                entries[digest] = event.applied_to(entries.get(digest, Entry()))
-    return entries
-
-
-def _known(db: Session, school: School) -> dict[bytes | None, _Known]:
-    cohorts = db.execute(select(Cohort.root, Cohort.id).filter_by(school_id=school.id))
-    known = {root: _Known(f"cohort {cohort_id}", True, True) for root, cohort_id in cohorts}
-    columns = Diploma.digest, Diploma.id, Diploma.name, Diploma.state, Cohort.each
-    diplomas = select(*columns).join(Cohort).where(Diploma.school_id == school.id)
-    for digest, diploma_id, name, state, each in db.execute(diplomas):
-        standing = state in (State.PENDING, State.ISSUED)
-        known[digest] = _Known(f"diploma {diploma_id} of {name}", each or digest in known, standing)
+def _known(db: Session, school: School, decided: set[bytes]) -> dict[bytes | None, _Known]:
+    """What the records know. Only the school's own decisions count against a diploma here."""
+    cohorts = select(Cohort).filter_by(school_id=school.id).where(Cohort.origin != Origin.UNKNOWN)
+    known = {
+        one.root: _Known(f"cohort {one.id}", True, not one.problems) for one in db.scalars(cohorts)
+    }
+    own = Diploma.digest, Diploma.id, Diploma.name, Diploma.state, Diploma.award_id
+    query = (
+        select(*own, Cohort.each, Cohort.root).join(Cohort).where(Diploma.school_id == school.id)
+    )
+    diplomas = db.execute(query).all()
+    issued = {one.award_id for one in diplomas if one.state is State.ISSUED}
+    for one in diplomas:
+        wronged = one.award_id not in issued and decided.isdisjoint((one.digest, one.root))
+        standing = one.state in (State.PENDING, State.ISSUED) or wronged
+        registered = one.each or one.digest in known
+        known[one.digest] = _Known(f"diploma {one.id} of {one.name}", registered, standing)
     return known

@@ -64,7 +64,7 @@ class Site:
 
     @property
     def scratch_folder(self) -> Path:
-        """For temporary files that hold personal data, which stay out of the system's folder."""
+        """The folder for temporary files with personal data, which stay out of the system's."""
         folder = self.folder / "scratch"
         folder.mkdir(mode=0o700, exist_ok=True)
         return folder

@@ -30,7 +30,7 @@ def accept(db: Session, school: School, by: str) -> None:
 
 
 def require_agreement(school: School) -> None:
-    """Before any student's data is taken in. Revoking and erasing never need it."""
+    """Refuse to take students' data in until the school has agreed. Revoking never needs it."""
     if not has_agreed(school):
         raise NotAgreed(
             f"{school.name} has not accepted the processing agreement. An approver can do so in "

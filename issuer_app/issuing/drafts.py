@@ -1,7 +1,6 @@
 """Preparing and approving. Every issue, correction and revocation in the portal goes this way."""
 
 import json
-import re
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field, replace
 from typing import Any
@@ -13,7 +12,7 @@ from diploma_format.record import new_id
 from issuer_app.accounts import services as accounts
 from issuer_app.accounts.models import Account, Role
 from issuer_app.awards import queries, revoking
-from issuer_app.chain.connection import Chain
+from issuer_app.awards.revoking import Targets
 from issuer_app.core.database import rows_changed
 from issuer_app.core.errors import NotFound, Refusal
 from issuer_app.core.vault import Vault
@@ -21,8 +20,9 @@ from issuer_app.installation.site import Site
 from issuer_app.issuing import stage1_store
 from issuer_app.issuing.agreement import require_agreement
 from issuer_app.issuing.models import Draft
+from issuer_app.issuing.orders import Answer, Order
 from issuer_app.issuing.own_pdfs import OwnPdfs
-from issuer_app.issuing.planning import Order
+from issuer_app.issuing.stage1_store import StartedCohort
 from issuer_app.mail.models import Kind
 from issuer_app.rosters.options import Options
 from issuer_app.rosters.reader import Roster, read_roster
@@ -40,11 +40,14 @@ class DraftRequest:
     title: str
     options: dict[str, Any] = field(default_factory=dict)
     flags: dict[str, bool] = field(default_factory=dict)
+    answers: dict[str, str] = field(default_factory=dict)
+    """By line, which JSON makes text."""
     typed: dict[str, str] | None = None
     replaces: str | None = None
     reason: str | None = None
     """Only a revocation has one."""
     diploma_ids: Sequence[str] = ()
+    """They stand for their awards, whichever diploma those have at the approval."""
     cohort_id: str | None = None
 
 
@@ -52,18 +55,18 @@ def prepare(
     db: Session,
     vault: Vault,
     by: Account,
-    wish: DraftRequest,
+    asked: DraftRequest,
     roster: bytes | None = None,
     pdfs: bytes | None = None,
 ) -> Draft:
-    if by.school and wish.reason is None:
+    if by.school and asked.reason is None:
         require_agreement(by.school)
     draft = Draft(id=new_id(), school_id=by.school_id, prepared_by=by.email)
-    draft.sealed_wish = _encrypted_request(vault, draft, wish)
+    draft.encrypted_request = _encrypted_request(vault, draft, asked)
     if roster is not None:
-        draft.sealed_roster = vault.encrypt(roster, f"roster {draft.id}")
+        draft.encrypted_roster = vault.encrypt(roster, f"roster {draft.id}")
     if pdfs is not None:
-        draft.sealed_pdfs = vault.encrypt(pdfs, f"PDFs {draft.id}")
+        draft.encrypted_pdfs = vault.encrypt(pdfs, f"PDFs {draft.id}")
     db.add(draft)
     db.flush()
     return draft
@@ -82,42 +85,42 @@ def get(db: Session, school: School, draft_id: str) -> Draft:
 
 
 def request_of(vault: Vault, draft: Draft) -> DraftRequest:
-    return DraftRequest(**json.loads(vault.decrypt(draft.sealed_wish, f"draft {draft.id}")))
+    return DraftRequest(**json.loads(vault.decrypt(draft.encrypted_request, f"draft {draft.id}")))
 
 
 def change(db: Session, vault: Vault, draft: Draft, by: Account, **changes: Any) -> None:
-    sealed = _encrypted_request(vault, draft, replace(request_of(vault, draft), **changes))
-    values = {"sealed_wish": sealed, "prepared_by": by.email, "submitted": False}
+    encrypted = _encrypted_request(vault, draft, replace(request_of(vault, draft), **changes))
+    values = {"encrypted_request": encrypted, "prepared_by": by.email, "submitted": False}
     rows_changed(
         db, update(Draft).filter_by(id=draft.id).values(version=Draft.version + 1, **values)
     )
 
 
 def order_of(vault: Vault, draft: Draft, by: str = "") -> tuple[Order, Roster | None]:
-    """Raises what the roster reader raises."""
-    wish, pdfs, roster = request_of(vault, draft), None, None
-    if draft.sealed_pdfs:
-        pdfs = OwnPdfs.zipped(vault.decrypt(draft.sealed_pdfs, f"PDFs {draft.id}"))
-    if wish.typed:
-        rows = [replace(parse_row(1, wish.typed), file=TYPED_PDF if pdfs else None)]
+    """The order that a draft stands for, and its roster. Raises what the reader raises."""
+    asked, pdfs, roster = request_of(vault, draft), None, None
+    if draft.encrypted_pdfs:
+        pdfs = OwnPdfs.zipped(vault.decrypt(draft.encrypted_pdfs, f"PDFs {draft.id}"))
+    if asked.typed:
+        rows = [replace(parse_row(1, asked.typed), file=TYPED_PDF if pdfs else None)]
     else:
         roster = read_roster(
-            roster_of(vault, draft), Options(**wish.options), with_files=bool(pdfs)
+            roster_of(vault, draft), Options(**asked.options), with_files=bool(pdfs)
         )
         rows = roster.rows
-    return Order(rows, by, pdfs, replaces=wish.replaces, **wish.flags), roster
+    answers = {int(line): Answer(answer) for line, answer in asked.answers.items()}
+    return Order(rows, by, pdfs, replaces=asked.replaces, answers=answers, **asked.flags), roster
 
 
 def roster_of(vault: Vault, draft: Draft) -> bytes:
-    return vault.decrypt(draft.sealed_roster or b"", f"roster {draft.id}")
+    return vault.decrypt(draft.encrypted_roster or b"", f"roster {draft.id}")
 
 
-def digests_to_revoke(db: Session, chain: Chain, school: School, wish: DraftRequest) -> list[bytes]:
-    if wish.cohort_id:
-        cohort = queries.get_cohort(db, school, wish.cohort_id)
-        return revoking.digests_of_cohort(db, chain, cohort) + revoking.replacements_in(db, cohort)
-    diplomas = (queries.get_diploma(db, school, one) for one in wish.diploma_ids)
-    return [revoking.digest_of_diploma(diploma) for diploma in diplomas]
+def targets_of(db: Session, school: School, asked: DraftRequest) -> Targets:
+    if asked.cohort_id:
+        return Targets(cohort_ids=[queries.get_cohort(db, school, asked.cohort_id).id])
+    diplomas = (queries.get_diploma(db, school, one) for one in asked.diploma_ids)
+    return Targets(award_ids=list(dict.fromkeys(one.award_id for one in diplomas)))
 
 
 def may_approve(account: Account, school: School, draft: Draft) -> bool:
@@ -132,50 +135,40 @@ def submit(db: Session, school: School, draft: Draft) -> None:
 
 
 def approve(
-    site: Site, school: School, draft: Draft, by: Account, version: int
-) -> stage1_store.StartedCohort | None:
-    """Carry the draft out. Gives None for a revocation."""
+    site: Site, school: School, draft: Draft, by: Account, version: int, seen: str
+) -> StartedCohort | None:
+    """Carry the draft out. Returns None for a revocation.
+
+    `version` and `seen` name the draft and the outcomes that the approver was shown.
+    """
     if not may_approve(by, school, draft):
         raise Refusal("Your school wants a second person to approve this.")
     if version != draft.version:
         raise Refusal("The draft has changed since you looked at it. Check it again.")
-    wish, started, draft_id = request_of(site.vault, draft), None, draft.id
-    if wish.reason is None:
+    asked, started, draft_id = request_of(site.vault, draft), None, draft.id
+    if asked.reason is None:
         order, _ = order_of(site.vault, draft, by.email)
         schools.check_signer(site, school, to_issue=True)
-        started = stage1_store.begin(site, school, order)
+        started = stage1_store.begin(site, school, order, seen)
     else:
         schools.check_signer(site, school)
         revoking.decide(
-            site.db,
-            school,
-            digests_to_revoke(site.db, site.chain, school, wish),
-            wish.reason,
-            by.email,
+            site.db, school.id, targets_of(site.db, school, asked), asked.reason, by.email
         )
     discard(site.db, draft_id)
     return started
+
+
+def rewrite(vault: Vault, draft: Draft, **changes: Any) -> None:
+    """Change a draft's wording for an erasure. It keeps its author, and waits as before."""
+    draft.encrypted_request = _encrypted_request(
+        vault, draft, replace(request_of(vault, draft), **changes)
+    )
 
 
 def discard(db: Session, draft_id: str) -> None:
     rows_changed(db, delete(Draft).filter_by(id=draft_id))
 
 
-def discard_mentioning(
-    db: Session, vault: Vault, school: School, ids: Sequence[str], mention: re.Pattern[str]
-) -> None:
-    """For an erasure, in its transaction. A roster that cannot be read might mention anyone."""
-    for draft in of(db, school):
-        wish = request_of(vault, draft)
-        try:
-            rows = order_of(vault, draft)[0].rows if wish.reason is None else []
-            mentioned = any(mention.search(" ".join([r.email, *r.fields.values()])) for r in rows)
-        except Refusal:
-            mentioned = True
-        said = " ".join([wish.title, wish.reason or "", *(wish.typed or {}).values()])
-        if mentioned or mention.search(said) or {wish.replaces, *wish.diploma_ids} & set(ids):
-            db.delete(draft)
-
-
-def _encrypted_request(vault: Vault, draft: Draft, wish: DraftRequest) -> bytes:
-    return vault.encrypt(json.dumps(asdict(wish)).encode(), f"draft {draft.id}")
+def _encrypted_request(vault: Vault, draft: Draft, asked: DraftRequest) -> bytes:
+    return vault.encrypt(json.dumps(asdict(asked)).encode(), f"draft {draft.id}")

@@ -1,3 +1,5 @@
+"""Drafts: work that waits for approval."""
+
 from datetime import datetime
 
 from sqlalchemy import ForeignKey
@@ -13,9 +15,9 @@ class Draft(Model):
 
     id: Mapped[Id]
     school_id: Mapped[int] = mapped_column(ForeignKey("schools.id"), index=True)
-    sealed_wish: Mapped[bytes]
-    sealed_roster: Mapped[bytes | None] = mapped_column(deferred=True)
-    sealed_pdfs: Mapped[bytes | None] = mapped_column(deferred=True)
+    encrypted_request: Mapped[bytes]
+    encrypted_roster: Mapped[bytes | None] = mapped_column(deferred=True)
+    encrypted_pdfs: Mapped[bytes | None] = mapped_column(deferred=True)
     version: Mapped[int] = mapped_column(default=1)
     """An approval names the version that its approver saw."""
     prepared_by: Mapped[str]

@@ -5,7 +5,7 @@ import unicodedata
 import zipfile
 import zlib
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from hashlib import sha256
 from pathlib import Path
 from typing import Self
@@ -22,17 +22,18 @@ class OwnPdfs:
     """A name is only ever looked up among the given files, so a roster can reach no other."""
 
     def __init__(self, paths: Iterable[str], read: Callable[[str], bytes]) -> None:
-        self._read = read
+        self._read, self._pdfs = read, list[str]()
         self._paths: dict[str, list[str]] = defaultdict(list)
         for path in paths:
             parts = _key(path).split("/")
             if parts[0] != "__macosx":
+                self._pdfs += [path] * parts[-1].endswith(".pdf")
                 for start in range(len(parts)):
                     self._paths["/".join(parts[start:])].append(path)
 
     @classmethod
     def at(cls, path: Path) -> Self:
-        """In a folder or a ZIP file."""
+        """The PDFs in a folder or a ZIP file."""
         if not path.is_dir():
             return cls.zipped(path)
         files = (one.relative_to(path).as_posix() for one in path.rglob("*") if one.is_file())
@@ -55,6 +56,10 @@ class OwnPdfs:
                 raise Refusal(f"{name} is damaged or encrypted in the ZIP file.") from None
 
         return cls(archive.namelist(), read)
+
+    def every(self) -> Iterator[tuple[str, bytes]]:
+        """The name and content of each PDF."""
+        return ((Path(path).name, self._read(path)) for path in sorted(self._pdfs))
 
     def read(self, row: Row) -> bytes:
         key = _key(row.file or "")
@@ -81,7 +86,7 @@ class OwnPdfs:
                 continue
             hashes[row.line] = sha256(pdf).digest()
             first = first_use.setdefault(hashes[row.line], row)
-            if (first.name, first.email) != (row.name, row.email):
+            if (first.name, first.email, first.number) != (row.name, row.email, row.number):
                 cause = f"This is the same PDF as on line {first.line}, which is another student's."
                 problems.append(Problem(row.line, "file", cause))
         if problems:
@@ -90,5 +95,5 @@ class OwnPdfs:
 
 
 def _key(path: str) -> str:
-    """Names as Windows and macOS treat them."""
+    """A file name in the form in which Windows and macOS compare names."""
     return unicodedata.normalize("NFC", path).casefold().replace("\\", "/").removeprefix("./")

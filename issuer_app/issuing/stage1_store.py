@@ -1,109 +1,229 @@
-"""Stage 1: store a roster's new rows as a cohort."""
+"""Stage 1: store what a plan says. New diplomas become one cohort, and addresses change at once."""
 
-from itertools import islice
-from typing import NamedTuple
+from contextlib import suppress
+from itertools import groupby
+from typing import Any, NamedTuple
 
 from sqlalchemy import insert, update
-from sqlalchemy.exc import IntegrityError
 from sqlalchemy.orm import Session
 
-from issuer_app.awards import search
-from issuer_app.awards.models import Cohort, Diploma, SearchTerm, SourceFile
-from issuer_app.core.database import now, table_of
+from diploma_format.record import new_id
+from issuer_app.awards import queries, search
+from issuer_app.awards.models import Award, Cohort, Diploma, SearchTerm, SourceFile
+from issuer_app.core.database import Model, table_of
+from issuer_app.core.errors import Refusal
 from issuer_app.core.streams import batches
-from issuer_app.core.vault import Vault
 from issuer_app.installation.site import Site
-from issuer_app.issuing import planning
+from issuer_app.issuing import planning, reconciling
 from issuer_app.issuing.agreement import require_agreement
-from issuer_app.issuing.planning import Order, Plan
+from issuer_app.issuing.known import Person
+from issuer_app.issuing.matches import Match
+from issuer_app.issuing.orders import Order, Outcome
+from issuer_app.issuing.planning import Plan
+from issuer_app.schools import locking
 from issuer_app.schools.models import School
+from issuer_app.students import addresses
+from issuer_app.students.identity import likeness, number_key
+from issuer_app.students.models import Address, Student
+from registry_contract.errors import ChainError
 
 _CHUNK = 200
-
-
 _ATTESTED_CHUNK = 10  # Finished PDFs may be large.
-
-
-_RANKS_PER_COHORT = 10**6
-
-
 _ROWS_AT_ONCE = 2000
-
-
-_ATTEMPTS = 5
 
 
 class StartedCohort(NamedTuple):
     """A plan without its rows, which a large cohort cannot afford to keep in memory."""
 
+    school_id: int
     cohort_id: str | None
     diploma_ids: list[str]
-    known: set[str]
-    """Those of the ids that existed before."""
+    """For each row that was not skipped, its award's new or present diploma."""
+    outcomes: list[Outcome]
     notes: list[str]
+    erased: int
+    replaces_files: bool
+    """Whether revocations follow from its release."""
+
+    @property
+    def known(self) -> list[str]:
+        """Those of the ids that existed before."""
+        pairs = zip(self.diploma_ids, self.outcomes, strict=True)
+        return [diploma_id for diploma_id, outcome in pairs if not outcome.makes_diploma]
 
 
-def begin(site: Site, school: School, order: Order) -> StartedCohort:
-    """Store the order's new rows as one cohort."""
+def begin(site: Site, school: School, order: Order, seen: str | None = None) -> StartedCohort:
+    """Carry out an order. `seen` is the `summary_hash` of the plan that staff approved."""
     require_agreement(school)
-    for _ in range(_ATTEMPTS):
-        plan = planning.plan(site, school, order)
-        try:
-            with site.transaction():
-                cohort_id = _store(site.db, site.vault, school, order, plan) if plan.new else None
-        except IntegrityError as error:
-            # Someone stored the same rows meanwhile: they are no longer new.
-            clash = error
-        else:
-            known = {one for one in plan.diploma_ids if one not in plan.new}
-            return StartedCohort(cohort_id, plan.diploma_ids, known, plan.notes)
-    raise clash
+    hashes = planning.source_hashes(order)
+    with suppress(ChainError):  # The work can wait, and the chain is asked again before a release.
+        reconciling.catch_up(site, school, [order.replaces] if order.replaces else [])
+    with site.transaction() as db:
+        locking.lock(db, school.id)
+        plan = planning.plan(site, school, order, hashes)
+        plan.check_answered()
+        if seen is None:
+            planning.check_answers(plan, order.answers)
+        elif seen and seen != plan.summary_hash():
+            raise Refusal("The records have changed since you looked at this. Check it again.")
+        cohort_id, new_ids = _store(site, school, order, plan)
+        _update_students(db, school, plan, order.by)
+        listed = [match for match in plan.matches if match.outcome is not Outcome.SKIPPED]
+        ids = [new_ids.get(match.row.line) or present_diploma(db, match) for match in listed]
+    outcomes = [match.outcome for match in listed]
+    replaces_files = bool(order.replaces or plan.having(Outcome.CORRECTED, Outcome.REISSUED))
+    return StartedCohort(
+        school.id, cohort_id, ids, outcomes, plan.notes, plan.erased, replaces_files
+    )
 
 
-def _store(db: Session, vault: Vault, school: School, order: Order, plan: Plan) -> str:
+def present_diploma(db: Session, match: Match) -> str:
+    """The id of the diploma that a row which makes none stands for."""
+    if match.award and match.award.versions:
+        return match.award.current.id
+    return queries.current_version(db, match.erased_award_id or "").id
+
+
+def _store(
+    site: Site, school: School, order: Order, plan: Plan
+) -> tuple[str | None, dict[int, str]]:
+    """Store the new diplomas. Returns the cohort's id, and each diploma's by line."""
+    db, new = site.db, plan.new_diplomas
+    if not new:
+        return None, {}
+    attested = order.pdfs is not None
     cohort = Cohort(
-        school_id=school.id,
-        design_id=plan.design_id,
-        size=len(plan.new),
-        each=order.each,
-        attested=order.pdfs is not None,
-        created_by=order.by,
-        created_at=now(),
+        school_id=school.id, size=len(new), each=order.each, attested=attested, created_by=order.by
     )
     db.add(cohort)
     db.flush()
-    for ids in batches([*plan.superseded.values()]):
-        db.execute(update(Diploma).where(Diploma.id.in_(ids)).values(fingerprint=None))
-    first_rank = -int(cohort.created_at.timestamp() * 1000) * _RANKS_PER_COHORT
-    shared = {"school_id": school.id, "cohort_id": cohort.id, "replaces": order.replaces}
-    new = enumerate(zip(plan.new.items(), plan.fingerprints, strict=True))
-    while batch := list(islice(new, _ROWS_AT_ONCE)):
-        diplomas = [
-            {
-                **shared,
-                "id": diploma_id,
-                "line": row.line,
-                "rank": first_rank + position,
-                "chunk": position // (_ATTESTED_CHUNK if order.pdfs else _CHUNK),
-                "fingerprint": fingerprint,
-                "supersedes": plan.superseded.get(diploma_id),
-                "name": row.name,
-                "email": row.email,
-                "qualification": row.qualification,
-                "awarded_on": row.awarded_on,
-                "fields": dict(row.fields),
-            }
-            for position, ((diploma_id, row), fingerprint) in batch
-        ]
-        terms = [
-            {"school_id": school.id, "term": term, "rank": first_rank + position}
-            for position, ((_, row), _) in batch
-            for term in search.terms(row)
-        ]
-        db.execute(insert(table_of(Diploma)), diplomas)
-        db.execute(insert(table_of(SearchTerm)), terms)
+    first_rank, chunks = queries.first_free_rank(db, school.id), _chunks(plan, attested)
+    ids: dict[int, str] = {}
+    for batch in batches(new, _ROWS_AT_ONCE):
+        rows = _Rows(school.id)
+        for position, match in enumerate(batch, len(ids)):
+            ids[match.row.line] = rows.add(
+                match,
+                rank=first_rank + position,
+                cohort_id=cohort.id,
+                chunk=chunks[position],
+                design_id=plan.design_of(match),
+            )
+        rows.insert(db)
     if order.pdfs:
-        for diploma_id, row in plan.new.items():
-            sealed = vault.encrypt(order.pdfs.read(row), f"source {diploma_id}")
-            db.execute(insert(SourceFile).values(diploma_id=diploma_id, sealed=sealed))
-    return cohort.id
+        for match in new:
+            diploma_id = ids[match.row.line]
+            encrypted = site.vault.encrypt(order.pdfs.read(match.row), f"source {diploma_id}")
+            db.execute(insert(SourceFile).values(diploma_id=diploma_id, encrypted=encrypted))
+    return cohort.id, ids
+
+
+def _chunks(plan: Plan, attested: bool) -> list[int]:
+    """For each new diploma, the chunk that it is rendered with. A chunk has one design."""
+    size, designs = (
+        _ATTESTED_CHUNK if attested else _CHUNK,
+        [plan.design_of(m) or "" for m in plan.new_diplomas],
+    )
+    chunks, number = [0] * len(designs), 0
+    for _, positions in groupby(
+        sorted(range(len(designs)), key=designs.__getitem__), designs.__getitem__
+    ):
+        for batch in batches(list(positions), size):
+            for position in batch:
+                chunks[position] = number
+            number += 1
+    return chunks
+
+
+class _Rows:
+    """Rows for each table, inserted together since that is many times quicker."""
+
+    def __init__(self, school_id: int) -> None:
+        self._school_id = school_id
+        models = Student, Address, Award, Diploma, SearchTerm
+        self._rows: dict[type[Model], list[dict[str, Any]]] = {model: [] for model in models}
+        self._revived: dict[str, str] = {}
+
+    def add(self, match: Match, rank: int, **columns: object) -> str:
+        """Add a diploma, with its award and student if they are new. Returns its id."""
+        row, diploma_id = match.row, new_id()
+        student_id, award_id = self._student(match), match.award.id if match.award else None
+        if match.erased_award_id:
+            award_id = match.erased_award_id
+            self._revived[award_id] = student_id
+        elif award_id is None:
+            award_id = diploma_id  # An award goes by the id of its first diploma.
+            self._add(Award, id=award_id, student_id=student_id)
+        corrected = match.award and match.outcome is Outcome.CORRECTED
+        self._add(
+            Diploma,
+            id=diploma_id,
+            award_id=award_id,
+            line=row.line,
+            rank=rank,
+            replaces=match.award.current.id if match.award and corrected else None,
+            reissue=match.outcome is Outcome.REISSUED,
+            likeness=likeness(row.name, row.qualification, row.awarded_on),
+            source_hash=match.source_hash,
+            name=row.name,
+            qualification=row.qualification,
+            awarded_on=row.awarded_on,
+            fields=dict(row.fields),
+            **columns,
+        )
+        for term in search.terms(row):
+            self._add(SearchTerm, term=term, rank=rank)
+        return diploma_id
+
+    def insert(self, db: Session) -> None:
+        for model, rows in self._rows.items():
+            if rows:
+                db.execute(insert(table_of(model)), rows)
+        for award_id, student_id in self._revived.items():
+            db.execute(update(table_of(Award)).filter_by(id=award_id).values(student_id=student_id))
+
+    def _student(self, match: Match) -> str:
+        person, row = match.person, match.row
+        if person and person.id:
+            return person.id
+        student_id, number = new_id(), person.number if person else row.number
+        key = number_key(number)
+        self._add(
+            Student, id=student_id, name=row.name, number=number if key else "", number_key=key
+        )
+        if row.email:
+            self._add(Address, student_id=student_id, email=row.email)
+        if person:
+            person.id = student_id
+        return student_id
+
+    def _add(self, model: type[Model], **values: object) -> None:
+        self._rows[model].append({"school_id": self._school_id, **values})
+
+
+def _update_students(db: Session, school: School, plan: Plan, by: str) -> None:
+    for student_id, old, new, mistaken in plan.address_changes:
+        student = db.get_one(Student, student_id)
+        if old:
+            addresses.change(db, student, old, new, by, mistaken=mistaken)
+        else:
+            addresses.add(db, student, new, by)
+    passed_on = {}
+    for match in plan.matches:
+        row, person = match.row, match.person
+        if not (person and person.id and match.takes_address and _has_news(match, person)):
+            continue
+        student = db.get_one(Student, person.id)
+        student.set_number(person.number)
+        if match.outcome.makes_diploma:
+            student.name = row.name
+        if row.email and person.is_new:
+            passed_on[row.email] = student.id
+            if not addresses.is_open(student, row.email):  # A second row, with another.
+                addresses.add(db, student, row.email, by)
+    for email, student_id in passed_on.items():
+        addresses.take_from_graduates(db, school.id, student_id, email, by)
+
+
+def _has_news(match: Match, person: Person) -> bool:
+    return match.outcome.makes_diploma or person.number != person.stored_number

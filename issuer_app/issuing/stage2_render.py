@@ -1,10 +1,11 @@
-"""Turning a cohort's rows into stored files, a chunk at a time.
+"""Stage 2: turn a cohort's rows into stored files, a chunk at a time.
 
 `draw` is apart from the database, so that it can run in processes that have none.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
+from functools import cache, partial
 from hashlib import sha256
 from typing import NamedTuple
 
@@ -51,9 +52,9 @@ def count_left(db: Session, cohort_id: str) -> int:
 def render(site: Site, cohort_id: str, chunks: Sequence[int]) -> Iterator[int]:
     """Render and store what these chunks still lack. Yields how many diplomas each had left."""
     cohort = site.db.get_one(Cohort, cohort_id)
-    setup = designs.maker_setup(site, site.db.get_one(School, cohort.school_id), cohort.design_id)
-    attested = cohort.attested
-    work = (_fetch(site.db, site.vault, cohort_id, number, setup, attested) for number in chunks)
+    attested, school = cohort.attested, site.db.get_one(School, cohort.school_id)
+    setups = cache(partial(designs.maker_setup, site, school))
+    work = (_fetch(site.db, site.vault, cohort_id, one, setups, attested) for one in chunks)
     for drawn in on_all_cores(draw, work, len(chunks)):
         # If another process stored these first, its files stand.
         with suppress(IntegrityError), site.transaction():
@@ -88,19 +89,26 @@ def _unrendered(cohort_id: str) -> list[ColumnElement[bool]]:
 
 
 def _fetch(
-    db: Session, vault: Vault, cohort_id: str, number: int, setup: MakerSetup, attested: bool
+    db: Session,
+    vault: Vault,
+    cohort_id: str,
+    number: int,
+    setups: Callable[[str | None], MakerSetup],
+    attested: bool,
 ) -> Chunk:
     columns = Diploma.id, Diploma.name, Diploma.qualification, Diploma.awarded_on, Diploma.fields
-    wanted = select(*columns).where(*_unrendered(cohort_id), Diploma.chunk == number)
-    rows = {
-        i: Row(0, name, "", title, day, fields)
-        for i, name, title, day, fields in db.execute(wanted)
-    }
+    wanted = select(Diploma.design_id, *columns).where(*_unrendered(cohort_id))
+    found = db.execute(wanted.filter_by(chunk=number)).all()
+    rows = {i: Row(0, name, "", title, day, fields) for _, i, name, title, day, fields in found}
+    setup = setups(found[0].design_id if found else None)
     if not attested:
         return Chunk(setup, rows, None)
-    sealed = select(SourceFile.diploma_id, SourceFile.sealed).where(SourceFile.diploma_id.in_(rows))
-    sources = {i: vault.decrypt(data, f"source {i}") for i, data in db.execute(sealed)}
-    return Chunk(setup, rows, sources)
+    stored = select(SourceFile.diploma_id, SourceFile.encrypted).where(
+        SourceFile.diploma_id.in_(rows)
+    )
+    return Chunk(
+        setup, rows, {i: vault.decrypt(data, f"source {i}") for i, data in db.execute(stored)}
+    )
 
 
 def _store(db: Session, vault: Vault, drawn: Sequence[Drawn], attested: bool) -> None:
@@ -109,7 +117,7 @@ def _store(db: Session, vault: Vault, drawn: Sequence[Drawn], attested: bool) ->
         {
             "diploma_id": one.diploma_id,
             "stationery_hash": hashes[one.stationery],
-            "sealed": files.encrypt(vault, one.diploma_id, one.rest),
+            "encrypted": files.encrypt(vault, one.diploma_id, one.rest),
         }
         for one in drawn
         if one.digest

@@ -9,14 +9,17 @@ from issuer_app.awards.models import Cohort, Diploma
 from issuer_app.core.database import now, rows_changed, update_each
 from issuer_app.core.streams import batches
 from issuer_app.issuing.cancelling import give_up
+from issuer_app.schools import locking
 
 _ROWS_AT_ONCE = 2000
 
 
 def build_tree(db: Session, cohort: Cohort) -> None:
-    open_cohort = update(Cohort).filter_by(id=cohort.id, sealed_at=None, problems=None)
+    """Store the root and each diploma's proof, or give the cohort up if any failed to render."""
+    locking.hold(db, cohort.school_id)
+    open_cohort = update(Cohort).filter_by(id=cohort.id, tree_built_at=None, problems=None)
     # Claiming the row first makes a second process wait here, and then find nothing to do.
-    if rows_changed(db, open_cohort.values(sealed_at=now())):
+    if rows_changed(db, open_cohort.values(tree_built_at=now())):
         failed = select(Diploma.line, Diploma.problem).filter_by(cohort_id=cohort.id, digest=None)
         if problems := [(line, str(cause)) for line, cause in db.execute(failed)]:
             give_up(db, cohort, problems)

@@ -1,29 +1,22 @@
 """What each kind of mail says. One that no longer applies comes out as None, and is dropped."""
 
 from collections.abc import Callable
-from datetime import timedelta
 
 from sqlalchemy.orm import Session
 
-from issuer_app.accounts import links
 from issuer_app.accounts import services as accounts
 from issuer_app.accounts.models import Purpose
-from issuer_app.awards import holders as students
-from issuer_app.awards.models import Diploma, State
-from issuer_app.core.settings import Settings
-from issuer_app.core.tokens import hashed, new_token
 from issuer_app.installation.site import Site
+from issuer_app.letters import to_students
+from issuer_app.letters.links import link_in
+from issuer_app.letters.to_students import HOUR, NOT_YOU, WEEK
 from issuer_app.mail.models import Kind, Mail
 from issuer_app.mail.sending import Letter
 from issuer_app.schools.models import School
 from issuer_app.sharing import notices
 from issuer_app.sharing.models import Notice, Share
-from issuer_app.students import cases
-from issuer_app.students.models import Case, Student
-
-_HOUR = timedelta(hours=1)
-_WEEK = timedelta(days=7)
-_NOT_YOU = "If you did not ask for this, ignore this mail."
+from issuer_app.sharing.tokens import token_of
+from issuer_app.students.models import Case
 
 
 def write(site: Site, mail: Mail) -> Letter | None:
@@ -31,9 +24,7 @@ def write(site: Site, mail: Mail) -> Letter | None:
 
 
 def _invitation(site: Site, mail: Mail) -> Letter:
-    url = links.make(
-        site.db, site.settings, Purpose.INVITATION, mail.address, _WEEK, mail.school_id, mail.about
-    )
+    url = link_in(site, mail, Purpose.INVITATION, mail.address, WEEK, mail.about)
     school = _school(site.db, mail)
     opening = f"You are invited to work on the diplomas of {school}, as {mail.about}."
     return Letter(mail.address, f"Join {school}", [opening, "Accept within a week:", url])
@@ -43,8 +34,8 @@ def _reset(site: Site, mail: Mail) -> Letter | None:
     account = accounts.find(site.db, mail.address)
     if account is None:
         return None
-    url = links.make(site.db, site.settings, Purpose.RESET, mail.address, _HOUR, detail=account.id)
-    paragraphs = ["Choose a new password within an hour:", url, _NOT_YOU]
+    url = link_in(site, mail, Purpose.RESET, mail.address, HOUR, account.id)
+    paragraphs = ["Choose a new password within an hour:", url, NOT_YOU]
     return Letter(mail.address, "Reset your password", paragraphs)
 
 
@@ -68,74 +59,11 @@ def _declined(site: Site, mail: Mail) -> Letter:
     return Letter(mail.address, "Your application", [opening])
 
 
-def _student_link(site: Site, mail: Mail) -> Letter | None:
-    if not students.is_known(site.db, mail.address):
-        return None
-    url = links.make(site.db, site.settings, Purpose.STUDENT, mail.address, _HOUR)
-    paragraphs = ["This link opens your diplomas. It works once, for an hour:", url, _NOT_YOU]
-    return Letter(mail.address, "Your link to your diplomas", paragraphs)
-
-
-def _private_address(site: Site, mail: Mail) -> Letter:
-    url = links.make(
-        site.db, site.settings, Purpose.PRIVATE_ADDRESS, mail.address, _HOUR, detail=mail.about
-    )
-    paragraphs = ["To reach your diplomas with this address, confirm it within an hour:", url]
-    return Letter(mail.address, "Confirm your address", [*paragraphs, _NOT_YOU])
-
-
-def _diploma_ready(site: Site, mail: Mail) -> Letter | None:
-    diploma = site.db.get(Diploma, mail.about)
-    if diploma is None or diploma.state is not State.ISSUED:
-        return None
-    school, address = _school(site.db, mail), students.mailing_address(site.db, diploma)
-    if mail.kind is Kind.CORRECTED:
-        subject = f"Your diploma from {school} has been corrected"
-        news = (
-            f"{school} has corrected your diploma, {diploma.qualification}. The earlier file is "
-            "revoked, so please use the new one, and pass it on to anyone who has the old."
-        )
-    else:
-        subject = f"Your diploma from {school}"
-        news = f"Congratulations! {school} has issued your diploma: {diploma.qualification}."
-    paragraphs = [
-        f"Dear {diploma.name},",
-        news,
-        "Download it here. The link works once, for a week:",
-        links.make(site.db, site.settings, Purpose.STUDENT, address, _WEEK),
-        f"After that, get a new link at {site.settings.portal_url}/student/sign-in",
-        "Keep the file, and pass it on as it is. A scan or a re-saved copy cannot be checked.",
-    ]
-    return Letter(address, subject, paragraphs)
-
-
 def _case_opened(site: Site, mail: Mail) -> Letter:
     case = site.db.get_one(Case, mail.about)
     opening = f"A student has made a request about their data. Answer it by {case.due_on}:"
     url = f"{site.settings.portal_url}/school/requests/{case.id}"
     return Letter(mail.address, f"A student's request: {case.right}", [opening, url])
-
-
-def _case_news(site: Site, mail: Mail) -> Letter | None:
-    case = site.db.get_one(Case, mail.about)
-    if case.student is None:
-        return None
-    state = "has been answered" if case.outcome else f"is to be answered by {case.due_on}"
-    opening = f"Your request to {_school(site.db, mail)} ({case.right}) {state}. Follow it here:"
-    url = site.settings.portal_url + cases.progress_path(site.vault, case)
-    return Letter(
-        case.student.private_email or mail.address, f"Your request {state}", [opening, url]
-    )
-
-
-def _student_news(site: Site, mail: Mail) -> Letter:
-    student = site.db.get_one(Student, mail.about)
-    address = student.private_email or student.email
-    opening = (
-        f"A request waits under “Sharing and consent” for {student.school.name}. You may ignore it."
-    )
-    url = links.make(site.db, site.settings, Purpose.STUDENT, address, _WEEK)
-    return Letter(address, "Your consent is asked", [opening, url])
 
 
 def _shared(site: Site, mail: Mail) -> Letter | None:
@@ -148,24 +76,20 @@ def _shared(site: Site, mail: Mail) -> Letter | None:
     return Letter(
         mail.address,
         "A diploma is shared with you",
-        [opening, _token_url(site.settings, share, "shared")],
+        [opening, f"{site.settings.portal_url}/shared/{token_of(site.vault, share)}"],
     )
 
 
-def _notice(site: Site, mail: Mail) -> Letter:
-    notice = site.db.get_one(Notice, mail.about)
+def _notice(site: Site, mail: Mail) -> Letter | None:
+    notice = site.db.get(Notice, mail.about)
+    if notice is None:
+        return None
     paragraphs = [
         notices.wording(notice),
         "Then confirm it here:",
-        _token_url(site.settings, notice, "notice"),
+        f"{site.settings.portal_url}/notice/{token_of(site.vault, notice)}",
     ]
     return Letter(mail.address, f"A notice from {_school(site.db, mail)}", paragraphs)
-
-
-def _token_url(settings: Settings, row: Share | Notice, path: str) -> str:
-    token = new_token()
-    row.token_hash = hashed(token)
-    return f"{settings.portal_url}/{path}/{token}"
 
 
 def _school(db: Session, mail: Mail) -> str:
@@ -178,13 +102,15 @@ _WRITERS: dict[Kind, Callable[[Site, Mail], Letter | None]] = {
     Kind.APPROVAL_WANTED: _approval_wanted,
     Kind.LOW_BALANCE: _low_balance,
     Kind.DECLINED: _declined,
-    Kind.STUDENT_LINK: _student_link,
-    Kind.PRIVATE_ADDRESS: _private_address,
-    Kind.ISSUED: _diploma_ready,
-    Kind.CORRECTED: _diploma_ready,
+    Kind.STUDENT_LINK: to_students.sign_in,
+    Kind.PRIVATE_ADDRESS: to_students.private_address,
+    Kind.ISSUED: to_students.diploma_ready,
+    Kind.CORRECTED: to_students.diploma_ready,
     Kind.CASE_OPENED: _case_opened,
-    Kind.CASE_NEWS: _case_news,
-    Kind.STUDENT_NEWS: _student_news,
+    Kind.CASE_NEWS: to_students.case_news,
+    Kind.STUDENT_NEWS: to_students.consent_asked,
+    Kind.STUDENT_ACCESS: to_students.access_link,
+    Kind.ADDRESS_NEWS: to_students.address_news,
     Kind.SHARED: _shared,
     Kind.NOTICE: _notice,
 }

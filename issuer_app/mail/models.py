@@ -1,3 +1,5 @@
+"""Mail that waits to be sent."""
+
 from datetime import datetime
 from enum import StrEnum
 
@@ -22,6 +24,8 @@ class Kind(StrEnum):
     STUDENT_NEWS = "student_news"
     SHARED = "shared"
     NOTICE = "notice"
+    STUDENT_ACCESS = "student_access"
+    ADDRESS_NEWS = "address_news"
 
 
 class Mail(Model):
@@ -42,3 +46,5 @@ class Mail(Model):
     due_at: Mapped[datetime | None] = mapped_column(default=now)
     """None once it has been given up."""
     failure: Mapped[str | None]
+    link_seed: Mapped[str | None]
+    """Lets the outbox show the same link each time that someone looks at this mail."""

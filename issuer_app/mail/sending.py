@@ -105,7 +105,10 @@ def _claim(db: Session, mail_id: int) -> Mail | None:
         return None
     later = now() + FIRST_RETRY * 2 ** min(mail.attempts, _LONGEST_PAUSE)
     still_due = update(Mail).where(Mail.id == mail_id, Mail.due_at <= now())
-    claimed = rows_changed(db, still_due.values(due_at=later, attempts=Mail.attempts + 1))
+    claimed = rows_changed(
+        db, still_due.values(due_at=later, attempts=Mail.attempts + 1, link_seed=None)
+    )
+    db.expire(mail)
     return mail if claimed else None
 
 

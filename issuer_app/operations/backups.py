@@ -9,7 +9,7 @@ import sqlite3
 import tempfile
 import zipfile
 from collections.abc import Iterator, Sequence
-from contextlib import closing
+from contextlib import closing, suppress
 from pathlib import Path
 from typing import IO
 
@@ -19,14 +19,15 @@ from issuer_app.core.database import open_database, rows_changed, sqlite_url
 from issuer_app.core.errors import Refusal
 from issuer_app.core.streams import Member, chunks_of, zip_stream
 from issuer_app.exports import envelope
-from issuer_app.installation import registry as chain
+from issuer_app.installation import registry_setup
 from issuer_app.installation.site import CHAIN_FILE, DATABASE_FILE, SETTINGS_FILE, Site
 from issuer_app.installation.tables import all_tables
-from issuer_app.issuing import cancelling
+from issuer_app.issuing import cancelling, reconciling
 from issuer_app.mail.models import Kind, Mail
 from issuer_app.privacy import erasure, scrubbing
 from issuer_app.schools.services import all_schools
 from issuer_app.sharing.models import Share
+from verifier.facts import Unavailable
 
 FORMAT = envelope.Format(
     "diploma-backup/1", "a backup", "`diploma --data NEW_FOLDER restore THIS_FILE` restores it."
@@ -44,7 +45,7 @@ def back_up(site: Site, passphrase: str, target: IO[bytes]) -> None:
 
 
 def restore(contents: zipfile.ZipFile, folder: Path, database_url: str, rpc: Sequence[str]) -> None:
-    """The installation appears only at the end, with its settings file."""
+    """Make an installation from a backup. Its settings file comes last, so it appears whole."""
     if (folder / SETTINGS_FILE).exists() or (folder / DATABASE_FILE).exists():
         raise Refusal(f"{folder} holds an installation. Restore into a new folder.")
     folder.mkdir(mode=0o700, parents=True, exist_ok=True)
@@ -55,8 +56,8 @@ def restore(contents: zipfile.ZipFile, folder: Path, database_url: str, rpc: Seq
             _copy_sqlite(folder / CHAIN_FILE, staged / CHAIN_FILE)
         with Site(staged, database=sqlite_url(staged / DATABASE_FILE)) as site:
             if rpc:
-                chain.use_nodes(site.settings, rpc, site.settings.public_rpc)
-                chain.confirm_nodes(site)
+                registry_setup.use_nodes(site.settings, rpc, site.settings.public_rpc)
+                registry_setup.confirm_nodes(site)
             _catch_up(site)
             if database_url:
                 site.settings.adjust("database_url", database_url)
@@ -72,17 +73,17 @@ def restore(contents: zipfile.ZipFile, folder: Path, database_url: str, rpc: Seq
 def _catch_up(site: Site) -> None:
     """Keep the backup from undoing, or doing again, what happened after it."""
     with site.transaction():
-        rows_changed(
-            site.db, update(Share).values(token_hash=None)
-        )  # Its consent may have been withdrawn.
+        rows_changed(site.db, update(Share).filter_by(sent=True).values(closed=True))
         rows_changed(site.db, delete(Mail).filter_by(kind=Kind.SHARED))
         for school in all_schools(site.db):
-            cancelling.cancel_unsealed(
+            cancelling.adopt_unfinished(
                 site.db, school, "a restore, as it may have been issued after the backup"
             )
         erased = sum(erasure.repeat_later_erasures(site, school) for school in all_schools(site.db))
     if erased:
         scrubbing.scrub(site)
+    with suppress(Unavailable):  # The doctor says so if the nodes lack the logs for this.
+        reconciling.reconcile(site, all_schools(site.db))
 
 
 def _members(site: Site, scratch: Path) -> Iterator[Member]:

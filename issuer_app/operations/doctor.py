@@ -13,14 +13,15 @@ from issuer_app.awards import files, queries
 from issuer_app.awards.models import Diploma, State
 from issuer_app.core.database import REVISION, now, revision_of
 from issuer_app.core.errors import Refusal
-from issuer_app.governance import stolen_key
+from issuer_app.governance import lost_files, stolen_key
 from issuer_app.installation.site import Site
 from issuer_app.installation.tables import all_tables
 from issuer_app.mail import sending
 from issuer_app.operations import status
-from issuer_app.schools import funds
+from issuer_app.schools import alerts, funds
 from issuer_app.schools import services as schools
 from issuer_app.schools.models import School
+from issuer_app.students import records
 from registry_contract.errors import ChainError
 from registry_contract.urls import node_label
 from verifier.facts import Unavailable
@@ -63,7 +64,7 @@ def examine(
         ("mail", partial(_mail, site)),
     ]
     for school in schools.all_schools(site.db):
-        steps = [_signer] if quick else [_signer, _diplomas, _unknown_changes]
+        steps = [_signer, _attention] + ([] if quick else [_diplomas, _unknown_changes])
         checks += [(school.slug, partial(step, site, school)) for step in steps]
     for subject, check in checks:
         try:
@@ -145,8 +146,17 @@ def _signer(site: Site, school: School) -> Iterator[Note]:
         yield Note(Level.WARNING, "It is suspended from issuing.")
 
 
+def _attention(site: Site, school: School) -> Iterator[Note]:
+    """What the reconciler or a migration has left for a person to look at."""
+    yield from (Note(Level.WARNING, alert.text) for alert in alerts.of(site.db, school.id))
+    if warning := lost_files.warning(site.db, school):
+        yield Note(Level.WARNING, f"{warning} See `diploma recover --school {school.slug}`.")
+    for student in records.in_doubt(site.db, school.id):
+        yield Note(Level.WARNING, f"Student record {student.id}: {student.doubt}")
+
+
 def _diplomas(site: Site, school: School) -> Iterator[Note]:
-    """Opens every stored file, as a student's download would."""
+    """Check every stored file by opening it, as a student's download would."""
     released = queries.newest_first(school).where(Diploma.state != State.PENDING)
     remaining, good = queries.stream(site.db, released), 0
     while batch := list(islice(remaining, _AT_ONCE)):

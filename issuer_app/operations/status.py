@@ -10,6 +10,7 @@ from issuer_app.awards.models import Cohort, Revocation
 from issuer_app.core import leases
 from issuer_app.installation.site import Site
 from issuer_app.mail.models import Mail
+from issuer_app.schools.models import Alert, School
 from verifier import AsOf
 from verifier.facts import Unavailable
 
@@ -25,6 +26,9 @@ class Status:
     delays: list[str]
     mail_waiting: int
     mail_failed: int
+    alerts: list[tuple[str, str]]
+    """Each with its school's name."""
+    cohorts_missing: int
 
 
 def read(site: Site) -> Status:
@@ -36,14 +40,18 @@ def read(site: Site) -> Status:
     except Unavailable as error:
         block, fault = None, str(error)
     cohorts: list[Cohort] = list(site.db.scalars(queries.waiting_cohorts()))
+    alerts = select(School.name, Alert.text).join(Alert).order_by(Alert.created_at)
+    missing = map(queries.missing_cohorts, site.db.scalars(select(School.id)).all())
     return Status(
         block=block,
         node_fault=fault,
         worker_running=leases.worker_is_running(site.db),
         diplomas_waiting=sum(cohort.size for cohort in cohorts),
         oldest_waiting=cohorts[0].created_at if cohorts else None,
-        revocations_waiting=number(Revocation.confirmed_at.is_(None)),
-        delays=leases.delays(site),
+        revocations_waiting=number(Revocation.confirmed_at.is_(None), ~Revocation.lifted),
+        delays=leases.delays(site.db),
         mail_waiting=number(Mail.due_at.is_not(None)),
         mail_failed=number(Mail.due_at.is_(None)),
+        alerts=[(name, text) for name, text in site.db.execute(alerts)],
+        cohorts_missing=sum(len(site.db.scalars(query).all()) for query in missing),
     )

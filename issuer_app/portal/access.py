@@ -40,7 +40,7 @@ def allow(who: Who) -> Callable[[View], View]:
 
 
 def guard() -> ResponseReturnValue | None:
-    """Runs before every view. The API has a guard of its own."""
+    """Check who may see the view, before it runs. The API has a guard of its own."""
     if request.endpoint in (None, "static") or request.path.startswith("/api/"):
         return None
     who = getattr(current_app.view_functions[str(request.endpoint)], "allowed", None)

@@ -26,7 +26,7 @@ def init_app(app: Flask) -> None:
 
 
 def _log_crash(exc_info: Any) -> None:
-    """In place of Flask's own line, which has the URL, and so maybe a secret link."""
+    """Log a crash without the URL, which Flask's own line has and which may be a secret link."""
     logging.getLogger(__name__).error("%s failed", request.endpoint, exc_info=exc_info)
 
 

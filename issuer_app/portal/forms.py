@@ -36,7 +36,7 @@ def email_field(label: str = "E-mail address", description: str = "") -> wtforms
 
 
 def line_field(label: str, description: str = "") -> wtforms.StringField:
-    """Short text on one line."""
+    """A field for short text on one line."""
     checks = [DataRequired(), Length(max=200)]
     return wtforms.StringField(label, checks, [lambda typed: typed and tidy(typed)], description)
 

@@ -13,6 +13,7 @@ MAX_UPLOAD_BYTES = 100_000_000
 _SMALL_BYTES = 1_000_000
 # By blueprint. The guard has run by now, so only staff get the large ones.
 _BODY_LIMITS = {
+    "attention": MAX_UPLOAD_BYTES,
     "checking": MAX_FILE_BYTES,
     "diplomas_v1": 10_000_000,
     "designs": 50_000_000,

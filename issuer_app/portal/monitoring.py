@@ -40,6 +40,8 @@ class _Gauges(Collector):
             ("delays", "Distinct causes that hold jobs up.", len(state.delays)),
             ("mail_waiting", "Mail not yet sent.", state.mail_waiting),
             ("mail_failed", "Mail that was given up.", state.mail_failed),
+            ("alerts", "Alerts of the reconciler that nobody has dismissed.", len(state.alerts)),
+            ("cohorts_missing", "Cohorts on chain that the records lack.", state.cohorts_missing),
         ):
             yield GaugeMetricFamily(f"diploma_{name}", meaning, value=float(value))
 
@@ -72,7 +74,7 @@ def health() -> ResponseReturnValue:
 @pages.get("/readyz")
 @allow(Who.ANYONE)
 def readiness() -> ResponseReturnValue:
-    """Not the node or the queue: downloads go on without them, and work waits for them."""
+    """Say whether the database is ready. Downloads go on without the node and the queue."""
     try:
         with current_site().database.engine.connect() as connection:
             fault = None if revision_of(connection) == REVISION else "another schema version"

@@ -1,5 +1,6 @@
 """Who is signed in. The cookie only names a row, so the server can end any session."""
 
+from collections.abc import Sequence
 from datetime import timedelta
 
 from flask import Flask, session
@@ -23,14 +24,16 @@ def init_app(app: Flask) -> None:
     LoginManager(app).user_loader(_load)
 
 
-def start(who: Account | str) -> None:
-    """Sign in an account, or a student by the address that they have proved."""
+def start(who: Account | str, student_ids: Sequence[str] = ()) -> None:
+    """Sign in an account, or a student by the address that they have proved and their records."""
     end()
     token, db = new_token(), current_db()
     if isinstance(who, Account):
         visit = Visit(account=who, expires_at=now() + _ACCOUNT_LIFETIME)
     else:
-        visit = Visit(address=who, expires_at=now() + _STUDENT_LIFETIME)
+        visit = Visit(
+            address=who, student_ids=" ".join(student_ids), expires_at=now() + _STUDENT_LIFETIME
+        )
     visit.hash = hashed(token)
     db.add(visit)
     db.flush()
@@ -51,6 +54,10 @@ def signed_in_account() -> Account | None:
 
 def signed_in_address() -> str | None:
     return current_user.visit.address if current_user.is_authenticated else None
+
+
+def opened_student_ids() -> list[str]:
+    return current_user.visit.student_ids.split() if current_user.is_authenticated else []
 
 
 def _load(token: str) -> _Visitor | None:

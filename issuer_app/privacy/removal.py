@@ -1,13 +1,12 @@
-"""Removing diplomas' personal data, and all else of a student who has none left.
+"""Removing a student's personal data.
 
 It is not revocation. Each diploma keeps its id, digest and state, so that the student's own copy
-stays valid and can still be revoked.
+stays valid and can still be revoked. `scrubbing` then clears what the database's files still hold.
 """
 
 import hmac
 import json
-import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from datetime import date
 
 from sqlalchemy import delete, select, update
@@ -16,67 +15,89 @@ from sqlalchemy.orm import Session
 from issuer_app.accounts.models import Link, Visit
 from issuer_app.audit import log
 from issuer_app.audit.models import LogEntry
-from issuer_app.awards import holders as students
-from issuer_app.awards import search
-from issuer_app.awards.models import Diploma, Revocation, SearchTerm, StoredFile
+from issuer_app.awards import erased, holders, queries, search
+from issuer_app.awards.models import Award, Diploma, SearchTerm, State, StoredFile
 from issuer_app.core.database import now, rows_changed
+from issuer_app.core.errors import Refusal
 from issuer_app.core.vault import Vault
-from issuer_app.issuing import drafts
 from issuer_app.mail.models import Mail
+from issuer_app.privacy.mentions import Mentions
 from issuer_app.schools import stamping
-from issuer_app.schools.models import School
 from issuer_app.sharing import notices
 from issuer_app.sharing.models import Enquiry, Notice, Share, StoredOperation
 from issuer_app.students import cases
-from issuer_app.students.models import Case, Outcome, Right, Student
+from issuer_app.students.models import Address, Case, Outcome, Right, Student
 
-ERASED = "(erased)"
-
-_BLANK = {
+BLANK = {
     "name": "",
-    "email": "",
     "qualification": "",
     "awarded_on": date.min,
     "fields": {},
-    "fingerprint": None,
+    "likeness": None,
+    "source_hash": None,
     "erased": True,
 }
 
 
-def remove(
+def remove_student(
+    db: Session, vault: Vault, student: Student, by: str, why: str = "", *, tell: bool = True
+) -> Case:
+    """Erase the student and all their awards. Returns the request that stands for the erasure."""
+    diplomas = db.scalars(queries.held_by(student.id)).all()
+    if any(diploma.state is State.PENDING for diploma in diplomas):
+        raise Refusal(
+            "A diploma of this student waits for confirmation. Wait, or cancel its cohort."
+        )
+    return _remove(db, vault, student, diplomas, by, why, tell=tell, whole=True)
+
+
+def remove_awards(
+    db: Session, vault: Vault, student: Student, award_ids: Collection[str], by: str, why: str
+) -> None:
+    """Erase these awards, and the student too unless they have others.
+
+    The others may be another person's, whom staff split off after the backup.
+    """
+    every = db.scalars(queries.held_by(student.id)).all()
+    diplomas = [one for one in every if one.award_id in award_ids]
+    _remove(db, vault, student, diplomas, by, why, tell=True, whole=len(diplomas) == len(every))
+
+
+def mark(vault: Vault, diploma_id: str) -> bytes:
+    """What is stamped on chain for an erased diploma.
+
+    It is keyed, so that nobody else can recognise an erasure, or bring one about.
+    """
+    return hmac.digest(vault.derive("erasures"), diploma_id.encode(), "sha256")
+
+
+def _remove(
     db: Session,
     vault: Vault,
-    school: School,
+    student: Student,
     diplomas: Sequence[Diploma],
-    addresses: set[str],
     by: str,
-    why: str = "",
+    why: str,
     *,
-    tell: bool = True,
+    tell: bool,
+    whole: bool,
 ) -> Case:
-    """All in one transaction. `scrubbing` then clears what the database's files still hold."""
-    ids = [diploma.id for diploma in diplomas]
-    addresses = addresses | {diploma.email for diploma in diplomas}
-    # An address on a corrected diploma may be a mistake, and someone else's.
-    others = select(Diploma.email).where(Diploma.school_id == school.id, Diploma.id.not_in(ids))
-    addresses -= set(db.scalars(others.where(Diploma.email.in_(addresses))))
-    records = [one for email in addresses if (one := students.find(db, school.id, email))]
-    reachable = addresses | {one.private_email for one in records if one.private_email}
-    traces = reachable | _identifying(db, school, diplomas)
-    mention = re.compile("|".join(rf"(?<!\w){re.escape(text)}(?!\w)" for text in traces), re.I)
-
-    case, asked = _close_cases(db, school, records)
+    school, ids = student.school, [diploma.id for diploma in diplomas]
+    mentions = Mentions(db, student, diplomas, whole)
+    case, asked = _close_cases(db, school.id, cases.of_student(db, student) if whole else [])
     if tell:
-        notices.tell_recipients(db, ids, case.id)
-    blanked = _blank_log(db, school, addresses, diplomas)
-    _blank_reasons(db, school, diplomas, mention)
-    drafts.discard_mentioning(db, vault, school, ids, mention)
-    rows_changed(db, delete(Share).where(Share.diploma_id.in_(ids)))
-    rows_changed(db, delete(Mail).where(Mail.about.in_(ids)))
-    _blank_diplomas(db, school, diplomas)
-    for student in records:
+        notices.tell_of_erasure(db, vault, ids, case.id)
+    erased.remember(db, vault, school, diplomas, student)
+    blanked = _blank_log(db, student, None if whole else ids)
+    mentions.blank_reasons()
+    mentions.clear_drafts(vault)
+    _blank_diplomas(db, school.id, diplomas)
+    if whole:
         _delete_student(db, student)
-    _forget_addresses(db, school, reachable)
+        _forget_addresses(db, school.id, mentions.emails)
+    else:
+        student.set_number("")
+        holders.rename_after_newest(db, student)
 
     stamping.request(db, school, [mark(vault, diploma_id) for diploma_id in ids])
     why = why or ("at the student's request" if asked else "by the school's decision")
@@ -84,27 +105,10 @@ def remove(
     return case
 
 
-def mark(vault: Vault, diploma_id: str) -> bytes:
-    """Keyed, so that nobody else can recognise an erasure on chain, or bring one about."""
-    return hmac.digest(vault.derive("erasures"), diploma_id.encode(), "sha256")
-
-
-def _identifying(db: Session, school: School, diplomas: Sequence[Diploma]) -> set[str]:
-    """Names and student numbers, but not a year or a grade that others have too."""
-
-    def only_theirs(value: str) -> bool:
-        return set(search.find(db, school, value, 0, len(diplomas) + 1)) <= set(diplomas)
-
-    values = {value for diploma in diplomas for value in diploma.fields.values()}
-    numbers = (value for value in values if len(value) > 4 and any(map(str.isdigit, value)))
-    return {*(diploma.name for diploma in diplomas), *filter(only_theirs, numbers)}
-
-
-def _close_cases(db: Session, school: School, records: Sequence[Student]) -> tuple[Case, bool]:
-    """Gives the case that stands for this erasure, and whether the student opened it."""
-    theirs = [case for student in records for case in cases.of_student(db, student)]
+def _close_cases(db: Session, school_id: int, theirs: Sequence[Case]) -> tuple[Case, bool]:
+    """Close their requests. Returns the one for this erasure, and whether they opened it."""
     asked = [case for case in theirs if case.right is Right.ERASURE and case.outcome is None]
-    erasure = asked[-1] if asked else cases.new_case(school.id, Right.ERASURE)
+    erasure = asked[-1] if asked else cases.new_case(school_id, Right.ERASURE)
     for case in (*theirs, erasure):
         case.student, case.message, case.answer = None, "", ""
         case.outcome, case.closed_at = case.outcome or Outcome.DONE, case.closed_at or now()
@@ -114,40 +118,25 @@ def _close_cases(db: Session, school: School, records: Sequence[Student]) -> tup
     return erasure, bool(asked)
 
 
-def _blank_log(
-    db: Session, school: School, addresses: set[str], diplomas: Sequence[Diploma]
-) -> list[int]:
-    ids, blanked = {diploma.id for diploma in diplomas}, []
-    either = addresses | {diploma.email for diploma in diplomas}
-    query = select(LogEntry).where(LogEntry.school_id == school.id, LogEntry.student.in_(either))
-    for entry in db.scalars(query).all():
-        if entry.student in addresses or json.loads(entry.details or "{}")["diploma"] in ids:
-            entry.student = entry.salt = entry.details = None
+def _blank_log(db: Session, student: Student, only_about: Collection[str] | None) -> list[int]:
+    blanked = []
+    for entry in db.scalars(select(LogEntry).filter_by(student_id=student.id)).all():
+        if only_about is None or json.loads(entry.details or "{}")["diploma"] in only_about:
+            entry.student_id = entry.salt = entry.details = None
             blanked.append(entry.number)
     return sorted(blanked)
 
 
-def _blank_reasons(
-    db: Session, school: School, diplomas: Sequence[Diploma], mention: re.Pattern[str]
-) -> None:
-    """Their own revocations lose their reasons, and others' any mention of them."""
-    of_school = update(Revocation).filter_by(school_id=school.id)
-    own = of_school.where(Revocation.digest.in_([diploma.digest for diploma in diplomas]))
-    rows_changed(db, own.values(reason=ERASED))
-    reasons = select(Revocation.reason).filter_by(school_id=school.id).distinct()
-    for reason in filter(mention.search, db.scalars(reasons).all()):
-        rows_changed(
-            db, of_school.filter_by(reason=reason).values(reason=mention.sub(ERASED, reason))
-        )
-
-
-def _blank_diplomas(db: Session, school: School, diplomas: Sequence[Diploma]) -> None:
-    ids = [diploma.id for diploma in diplomas]
-    rows_changed(db, delete(StoredFile).where(StoredFile.diploma_id.in_(ids)))
+def _blank_diplomas(db: Session, school_id: int, diplomas: Sequence[Diploma]) -> None:
+    ids, award_ids = [one.id for one in diplomas], [one.award_id for one in diplomas]
     for diploma in diplomas:
-        own = delete(SearchTerm).filter_by(school_id=school.id, rank=diploma.rank)
+        own = delete(SearchTerm).filter_by(school_id=school_id, rank=diploma.rank)
         rows_changed(db, own.where(SearchTerm.term.in_(search.terms(diploma))))
-    rows_changed(db, update(Diploma).where(Diploma.id.in_(ids)).values(_BLANK))
+    rows_changed(db, delete(Share).where(Share.diploma_id.in_(ids)))
+    rows_changed(db, delete(Mail).where(Mail.about.in_(ids)))
+    rows_changed(db, delete(StoredFile).where(StoredFile.diploma_id.in_(ids)))
+    rows_changed(db, update(Diploma).where(Diploma.id.in_(ids)).values(BLANK))
+    rows_changed(db, update(Award).where(Award.id.in_(award_ids)).values(student_id=None))
 
 
 def _delete_student(db: Session, student: Student) -> None:
@@ -155,25 +144,17 @@ def _delete_student(db: Session, student: Student) -> None:
         rows_changed(db, delete(model).filter_by(student_id=student.id))
     rows_changed(db, delete(Mail).where(Mail.about.contains(student.id)))
     rows_changed(db, delete(Link).where(Link.detail.contains(student.id)))
-    rows_changed(db, delete(Student).filter_by(id=student.id))
+    db.delete(student)
+    db.flush()
 
 
-def _forget_addresses(db: Session, school: School, addresses: set[str]) -> None:
-    """Sessions, links and mail, unless the address still has business with another school."""
-    for address in addresses:
-        rows_changed(db, delete(Mail).filter_by(address=address, school_id=school.id))
+def _forget_addresses(db: Session, school_id: int, emails: Collection[str]) -> None:
+    """Delete the addresses' mail and, unless another school has them, links and sessions."""
+    for email in emails:
+        rows_changed(db, delete(Mail).filter_by(address=email, school_id=school_id))
         # A student may have tried sharing with themselves.
-        rows_changed(db, delete(Notice).filter_by(recipient_email=address, school_id=school.id))
-        elsewhere = (
-            select(Diploma.id)
-            .filter_by(email=address)
-            .union(
-                select(Student.id).where(
-                    (Student.email == address) | (Student.private_email == address)
-                )
-            )
-        )
-        if db.scalar(elsewhere.limit(1)) is None:
-            rows_changed(db, delete(Mail).filter_by(address=address, school_id=None))
-            rows_changed(db, delete(Link).filter_by(address=address, school_id=None))
-            rows_changed(db, delete(Visit).filter_by(address=address))
+        rows_changed(db, delete(Notice).filter_by(recipient_email=email, school_id=school_id))
+        if db.scalar(select(Address.email).filter_by(email=email).limit(1)) is None:
+            rows_changed(db, delete(Mail).filter_by(address=email, school_id=None))
+            rows_changed(db, delete(Link).filter_by(address=email, school_id=None))
+            rows_changed(db, delete(Visit).filter_by(address=email))

@@ -10,33 +10,32 @@ from sqlalchemy.orm import Session
 from diploma_format.record import iso_time
 from issuer_app.audit import log
 from issuer_app.awards import files, queries
-from issuer_app.awards import holders as students
 from issuer_app.awards.listing import diploma_json
 from issuer_app.core.streams import Member, zip_stream
 from issuer_app.core.vault import Vault
 from issuer_app.privacy import terms
 from issuer_app.sharing import consent, notices, receipts
 from issuer_app.sharing import shares as sharing
-from issuer_app.students import cases
+from issuer_app.students import cases, records
 from issuer_app.students.models import Student
 
 FORMAT = "diploma-student-data/1"
 
 
 def export(db: Session, vault: Vault, student: Student) -> bytes:
-    log.access(db, student.school_id, log.THE_STUDENT, "to export it", log.About(student.email))
+    records.log_look(db, student, log.THE_STUDENT, "to export it")
     return b"".join(zip_stream(_members(db, vault, student)))
 
 
 def _members(db: Session, vault: Vault, student: Student) -> Iterator[Member]:
-    diplomas = students.diplomas_of(db, student)
+    diplomas = queries.diplomas_of(db, student.id)
     revocations = (queries.revocation_of(db, diploma) for diploma in diplomas)
     recipient = "recipient", "recipient_email"
     data = {
         "format": FORMAT,
         "school": _pick(student.school, "name", "address")
         | {"notice": terms.notice(student.school)},
-        "student": _pick(student, "email", "private_email", "private_only", "restricted"),
+        "student": _student(student),
         "diplomas": [
             diploma_json(diploma) | {"revocation": why and _pick(why, "reason", "requested_at")}
             for diploma, why in zip(diplomas, revocations, strict=True)
@@ -56,12 +55,20 @@ def _members(db: Session, vault: Vault, student: Student) -> Iterator[Member]:
             _pick(notice, *recipient, "diploma_id", "created_at", "confirmed_at")
             for notice in notices.about(db, [diploma.id for diploma in diplomas])
         ],
-        "log": log.of_student(db, student.school_id, student.email),
+        "log": log.of_student(db, student.id),
     }
     yield "data.json", _json(data)
     if (chain := consent.chain_of(db, student)).operations:
         yield "consent-receipt.json", receipts.as_file(chain)
     yield from ((files.file_name(one), files.issued_file(db, vault, one)) for one in diplomas)
+
+
+def _student(student: Student) -> dict[str, Any]:
+    return _pick(student, "id", "name", "number", "email", "restricted") | {
+        "private_email": next(reversed(student.private_emails), None),
+        "private_only": student.is_private_only,
+        "addresses": [_pick(one, "email", "private", "status") for one in student.addresses],
+    }
 
 
 def _pick(row: object, *names: str) -> dict[str, Any]:

@@ -12,7 +12,7 @@ MAX_RETENTION_MONTHS = 1200
 
 
 def notice(school: School) -> str:
-    """The school's own, or else a plain one."""
+    """The school's own privacy notice, or else the built-in one."""
     retention = "We keep it until you ask us to erase it."
     if school.retention_months:
         retention = f"We erase it {school.retention_months} months after your latest diploma."

@@ -102,7 +102,7 @@ def _apply(drafts: list[_Draft], chosen: Mapping[str, str], with_files: bool) ->
 
 
 def _keep_one(drafts: list[_Draft], role: str) -> None:
-    """A choice outranks a header, and an exact header outranks a loose one."""
+    """Leave a role with one column: a chosen one first, then an exact header, then a loose one."""
     rivals = [one for one in drafts if one.role == role]
     best = (
         [one for one in rivals if one.chosen]
@@ -118,7 +118,7 @@ def _keep_one(drafts: list[_Draft], role: str) -> None:
 
 
 def _settle_name(drafts: list[_Draft], body: Sequence[Line]) -> None:
-    """Leaves either a full name, or a given and a family name with any other parts."""
+    """Reduce the name columns to a full name, or to a given and a family name with other parts."""
     name = next((one for one in drafts if one.role == "name"), None)
     parts = {one.role: one for one in drafts if one.role in _NAME_PARTS}
     if name and not name.chosen:
@@ -143,7 +143,7 @@ def _settle_name(drafts: list[_Draft], body: Sequence[Line]) -> None:
 def _role_of_name(
     name: _Draft, parts: Mapping[str, _Draft], drafts: list[_Draft], body: Sequence[Line]
 ) -> str:
-    """Beside "Vorname", "Name" is the family name; beside "Surname" it is the given name.
+    """What a column "Name" holds: beside "Vorname" the family name, beside "Surname" the given.
 
     Unless it is the full name after all, which shows in its repeating the other column.
     """

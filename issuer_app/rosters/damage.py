@@ -27,7 +27,7 @@ _WORTH_A_LOOK = re.compile("[?#&+:\x00-\x1f\x7f-\U0010ffff]")
 
 
 def damage(cell: str, *, may_ask: bool) -> str | None:
-    """What is wrong, if anything. With `may_ask`, a sentence may end in a question mark."""
+    """What is wrong with the text, if anything. With `may_ask`, it may end in a question mark."""
     if not _WORTH_A_LOOK.search(cell):
         return None
     text = cell.strip()
@@ -56,7 +56,7 @@ def _has_misread_utf8(cell: str) -> bool:
 
 @lru_cache(maxsize=16_384)
 def _is_misread_utf8(word: str) -> bool:
-    """As SÃ¸ren is: in some code page its bytes are UTF-8, and for a better word."""
+    """Whether the word is UTF-8 that was read in some code page, as SÃ¸ren is."""
     for code_page in _MISREAD_AS:
         try:
             meant = unicodedata.normalize("NFC", word.encode(code_page).decode())

@@ -42,7 +42,7 @@ class DateColumn:
 
     @property
     def order(self) -> str | None:
-        """In words, if any date depended on it."""
+        """The order of day and month in words, if any date depended on it."""
         if len(self._orders) > 1 or all(None in one for one in self._readings.values()):
             return None
         return DATE_ORDERS[self._orders[0]].capitalize()
@@ -79,7 +79,7 @@ class DateColumn:
 
 
 def _readings(text: str) -> Readings:
-    """At least one, or `BadCell`."""
+    """The dates that the text may mean. Raises `BadCell` if there is none."""
     bare = _TIME.sub("", text)
     if re.fullmatch(r"\d{5}([.,]\d+)?", bare):  # Counted from 1900 or from 1904; it does not say.
         raise BadCell(f"{text} is a spreadsheet's count of days. Format the column as dates.")

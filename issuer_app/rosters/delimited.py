@@ -21,7 +21,7 @@ _BAD_QUOTES = (
 
 
 def read(data: bytes, encoding: str) -> tuple[str, Iterator[Line]]:
-    """The separator, and the lines."""
+    """Find the separator and split the lines. Returns both."""
     head = list(islice(filter(str.strip, _text_lines(data, encoding)), HEAD_LINES))
     texts = _text_lines(data, encoding)
     if head and head[0].lstrip().startswith(("<!", "<?", "<html", "<table", "{")):
@@ -49,7 +49,7 @@ def _text_lines(data: bytes, encoding: str) -> Iterator[str]:
 
 
 def _fit(head: list[str], separator: str) -> tuple[int, int]:
-    """The right separator brings out known headers or, failing that, the most cells."""
+    """Score a separator by the known headers that it brings out, and then by the cells."""
     lines = list(_lines(head, separator))
     return max(map(likeness, lines), default=0), sum(len(line.cells) for line in lines)
 

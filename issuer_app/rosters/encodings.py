@@ -106,7 +106,7 @@ def _check_known(encoding: str) -> None:
 
 
 def _unmarked_utf16(head: bytes) -> str | None:
-    """Addresses, dates and separators are ASCII, whose high byte is zero."""
+    """Recognise UTF-16 without a mark by its zero bytes, as most of a roster is ASCII."""
     even, odd = head[::2].count(0), head[1::2].count(0)
     if max(even, odd) * 10 < len(head) or min(even, odd) * 4 >= max(even, odd):
         return None
@@ -156,7 +156,7 @@ def _readings(words: list[bytes]) -> list[_Reading]:
 
 
 def _most_varied_first(words: list[bytes]) -> list[bytes]:
-    """So that every byte in the file is in some word that is judged."""
+    """Sort the words so that the first few hold every byte value in the file between them."""
     seen: set[int] = set()
     novel = []
     for word in words:

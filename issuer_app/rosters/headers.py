@@ -90,13 +90,13 @@ def hints_at_name_part(header: str) -> bool:
 
 
 def folded(text: str) -> str:
-    """Only the letters and digits, without case or accents."""
+    """The text's letters and digits, without case or accents."""
     letters = unicodedata.normalize("NFKD", text[:MAX_CELL_CHARACTERS].casefold())
     return "".join(filter(str.isalnum, letters)).replace("ı", "i")
 
 
 def field_key(header: str) -> str:
-    """`student_id` for "Student ID". Marks are kept, because some scripts write vowels so."""
+    """A header as a key: `student_id` for "Student ID". Marks stay, as they may be vowels."""
     kept = (c if unicodedata.category(c)[0] in "LMN" else " " for c in header.replace("İ", "i"))
     return "_".join("".join(kept).lower().split())
 

@@ -23,7 +23,7 @@ _COMMON = {
 
 
 def months_named(word: str) -> set[int]:
-    """Can be several: listopada is November in Polish and October in Croatian."""
+    """The months that a word may name: listopada is November in Polish, October in Croatian."""
     word = folded(word)
     return {_COMMON[word]} if word in _COMMON else _calendar()[0].get(word, set())
 

@@ -35,7 +35,7 @@ _MAX_FORMAT_CHARACTERS = 255
 
 
 def shown(number: float, code: str | None, *, from_1904: bool) -> Cell:
-    """Dates come out as ISO, because how they are shown depends on the viewer's country."""
+    """A number as its cell shows it. Dates come out as ISO, as their look depends on the viewer."""
     if code is None or len(code) > _MAX_FORMAT_CHARACTERS or not math.isfinite(number):
         return _UNKNOWN_FORMAT
     sections = _sections(code)
@@ -99,7 +99,7 @@ def _filled(value: Decimal, tokens: list[str]) -> str | None:
 
 
 def _whole_part(digits: str, tokens: list[str]) -> str:
-    """Fills the places from the right; the leftmost takes all the digits that remain."""
+    """Fill the format's places from the right. The leftmost takes all digits that remain."""
     places = [at for at, token in enumerate(tokens) if token in _DIGITS]
     parts = [_literal(token) if token not in (*_DIGITS, ",") else "" for token in tokens]
     if not places:

@@ -95,7 +95,7 @@ def _value(cell: Element) -> Cell:
 
 
 def _date(iso: str, text: str) -> str:
-    """A cell that shows "June 2026" holds 1 June, a day that nobody typed."""
+    """A date cell's value, unless it shows no day: "June 2026" holds a day that nobody typed."""
     numbers = [int(number) for number in re.findall(r"\d+", text)]
     if iso.endswith("-01") and 0 < len(numbers) < 3 and 1 not in numbers:
         return iso[:4] if text == iso[:4] else iso[:7]

@@ -16,6 +16,7 @@ ROLES = {
     "qualification": "Qualification",
     "awarded_on": "Date awarded",
     "file": "PDF file name",
+    "student_id": "Student number, not printed",
     "field": "Further detail, printed",
     "date_field": "Further date, printed",
     "ignore": "Leave out",
@@ -65,7 +66,7 @@ class Options:
         raise BadOption(f"There is no option {option!r}.")
 
     def check(self) -> None:
-        """Options come from forms and JSON as well as from flags."""
+        """Refuse values that are not allowed. Options come from forms and JSON as well as flags."""
         for what, value, known in [
             ("date order", self.date_order, list(DATE_ORDERS)),
             ("name order", self.name_order, list(NAME_ORDERS)),

@@ -38,7 +38,7 @@ class Roster:
 
 
 def read_roster(data: bytes, options: Options = _NO_OPTIONS, *, with_files: bool = False) -> Roster:
-    """Every row, or a `Refusal`: `Ambiguous` with a question, or `BadRows` with every problem.
+    """Read every row. Raises `Ambiguous` with a question, or `BadRows` with every problem.
 
     With `with_files`, a column must name each student's finished PDF.
     """
@@ -72,7 +72,7 @@ def read_roster(data: bytes, options: Options = _NO_OPTIONS, *, with_files: bool
 
 
 def _drained(lines: list[Line]) -> Iterator[Line]:
-    """Lets go of each line as it is read, so that a large roster is not held twice."""
+    """Yield the lines and let go of each, so that a large roster is not held twice."""
     lines.reverse()
     while lines:
         yield lines.pop()
@@ -146,7 +146,8 @@ class _RowReader:
             return None
         email, qualification = values["email"], sys.intern(values["qualification"])
         awarded_on = date.fromisoformat(values["awarded_on"])
-        return Row(line.number, name, email, qualification, awarded_on, fields, values.get("file"))
+        file, number = values.get("file"), values.get("student_id", "")
+        return Row(line.number, name, email, qualification, awarded_on, fields, file, number)
 
     def how(self) -> list[tuple[str, str]]:
         how = [
@@ -169,7 +170,7 @@ class _RowReader:
         )
 
     def _name(self, line: Line, values: Mapping[str, str]) -> str:
-        """Any part may be empty, because some people have one name."""
+        """Join the name from its parts. Any may be empty, because some people have one name."""
         if "name" in values or not self._name_headers.keys() <= values.keys():
             return values.get("name", "")  # Whole, or already reported.
         try:

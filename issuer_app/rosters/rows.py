@@ -13,6 +13,14 @@ from issuer_app.rosters.damage import damage
 REQUIRED_COLUMNS = ("name", "email", "qualification", "awarded_on")
 MAX_CELL_CHARACTERS = 500
 
+# The further fields that hold a student number, best first.
+NUMBER_KEYS = (
+    *("student_id", "studentid", "student_number", "student_no", "student_nr", "student_num"),
+    *("matriculation_number", "matriculation_no", "matric_no", "matrikelnummer", "matrikelnr"),
+    *("matrikel_nr", "studentnummer", "numéro_étudiant", "numéro_d_étudiant", "matricola"),
+    *("matrícula", "número_de_estudiante", "numer_albumu", "nr_albumu", "opiskelijanumero"),
+)
+
 # What copying from the web leaves behind. The joiners, U+200C and U+200D, are part of spelling.
 _INVISIBLE = re.compile("[\u00ad\u200b\u200e\u200f\u202a-\u202c\u2060\u2066-\u2069\ufeff]")
 
@@ -27,6 +35,12 @@ class Row:
     fields: Mapping[str, str] = field(default_factory=dict)
     file: str | None = None
     """The name of the student's finished PDF, where the school brings its own."""
+    unprinted_number: str = ""
+
+    @property
+    def number(self) -> str:
+        """The student number, or "" if the row has none."""
+        return self.unprinted_number or number_in(self.fields)
 
 
 @dataclass(frozen=True)
@@ -60,6 +74,12 @@ class BadCell(Refusal):
     """The cause alone: whoever catches it knows the line and the column."""
 
 
+def number_in(fields: Mapping[str, str]) -> str:
+    """The student number among a diploma's further fields, or ""."""
+    by_key = {key.lower(): value for key, value in fields.items()}
+    return next((by_key[key] for key in NUMBER_KEYS if key in by_key), "")
+
+
 def tidy(cell: str) -> str:
     if cell.isascii():
         return " ".join(cell.split())
@@ -67,7 +87,7 @@ def tidy(cell: str) -> str:
 
 
 def parse_row(line: int, cells: Mapping[str, str]) -> Row:
-    """Raises `BadRows` with everything that is wrong in this row. Its date must be ISO."""
+    """Make a row from typed values, with an ISO date. Raises `BadRows` with all that is wrong."""
     values, problems = {}, []
     for column, cell in {**dict.fromkeys(REQUIRED_COLUMNS, ""), **cells}.items():
         try:
@@ -86,7 +106,7 @@ def checked(role: str, cell: str) -> str:
     """The cell as it goes on the diploma, or `BadCell`."""
     value = tidy(cell)
     if not value:
-        if role in REQUIRED_COLUMNS or role == "file":
+        if role in ("name", "qualification", "awarded_on", "file"):
             raise BadCell("This is empty.")
         return value
     if len(value) > MAX_CELL_CHARACTERS:

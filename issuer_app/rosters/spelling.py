@@ -80,7 +80,7 @@ def _script(letter: str) -> str:
 
 
 def _has_stray_capital(word: str) -> bool:
-    """As in RenÈe or MŸller."""
+    """Whether a capital stands where none belongs, as in RenÈe or MŸller."""
     word = re.sub("^(Ma?c|[Dd][aei]|L[ae])(?=..[a-z])", "", word)
     return any(
         letter.isupper()

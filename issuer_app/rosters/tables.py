@@ -66,7 +66,7 @@ def is_blank(cell: Cell) -> bool:
 
 
 def column_letters(index: int) -> str:
-    """A for 0, AA for 26."""
+    """A column's letters in a spreadsheet: A for 0, AA for 26."""
     return (column_letters(index // 26 - 1) if index >= 26 else "") + chr(ord("A") + index % 26)
 
 

@@ -1,3 +1,5 @@
+"""Schools, and what is stored for each as a whole."""
+
 from datetime import datetime
 
 from sqlalchemy import ForeignKey, String
@@ -27,6 +29,12 @@ class School(Model):
     log_id: Mapped[str] = mapped_column(String(23), default=new_id)
     log_anchored: Mapped[int] = mapped_column(default=0)
     """The number of the last log entry that was sent to be anchored."""
+    encrypted_mark_key: Mapped[bytes | None]
+    """The key of the hashes by which erased awards are recognised. Made at the first erasure."""
+    confirmations_noted: Mapped[int] = mapped_column(default=0)
+    """Counts the times that the records took something to be on chain."""
+    reconciled_head: Mapped[Hash | None]
+    """The registry's history head when the records were last found to agree with it."""
 
 
 class SignerKey(Model):
@@ -61,3 +69,13 @@ class WaitingStamp(Model):
     school_id: Mapped[int] = mapped_column(ForeignKey("schools.id"))
     batch: Mapped[str] = mapped_column(String(23), index=True)
     """Hashes that go in one transaction."""
+
+
+class Alert(Model):
+    """Something that the reconciler found, until a person dismisses it. It names no student."""
+
+    __tablename__ = "alerts"
+
+    school_id: Mapped[int] = mapped_column(ForeignKey("schools.id"), primary_key=True)
+    text: Mapped[str] = mapped_column(primary_key=True)
+    created_at: Mapped[datetime] = mapped_column(default=now)

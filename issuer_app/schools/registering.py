@@ -24,7 +24,7 @@ _GAS_FOR_EACH_MORE = 23_500
 def advance(
     site: Site, school: School, change: Change, digests: Sequence[bytes], subject: str
 ) -> bool:
-    """Send what is missing, without waiting. Tells whether all of it is confirmed."""
+    """Send what is missing, without waiting. Returns whether all of it is confirmed."""
     from registry_contract.client import MAX_BATCH
 
     # Fixed batches, so that every process comes to the same transactions.

@@ -83,7 +83,7 @@ def checked_profile(name: str, website: str = "", contact: str = "") -> Profile:
 
 
 def check_slug(db: Session, slug: str, address: str | None = None) -> School | None:
-    """Refuse a slug that is malformed or another issuer's. Gives this issuer's school, if any."""
+    """Refuse a slug that is malformed or another issuer's. Returns this issuer's school, if any."""
     if not re.fullmatch("[a-z0-9][a-z0-9-]{0,39}", slug):
         raise Refusal("A school's slug is up to 40 lower-case letters, digits and hyphens.")
     school = find_school(db, slug)
@@ -98,7 +98,7 @@ def check_slug(db: Session, slug: str, address: str | None = None) -> School | N
 def admission(
     site: Site, slug: str, profile: Profile, owner: str, signer: str | None = None
 ) -> "Call":
-    """Store the school, and give the registrar's call that admits it. Safe to repeat.
+    """Store the school, and return the registrar's call that admits it. Safe to repeat.
 
     A school that brings its own `signer` issues from its own installation, not from this one.
     """

@@ -29,7 +29,7 @@ def keep(db: Session, vault: Vault, school: School, key: "LocalAccount") -> None
 
 
 def make(db: Session, vault: Vault, school: School) -> str:
-    """Store a new key, and give its address."""
+    """Store a new key, and return its address."""
     key = keys.new_key()
     keep(db, vault, school, key)
     return key.address
@@ -62,7 +62,7 @@ def last_known(db: Session, vault: Vault, school: School) -> "LocalAccount":
 
 
 def sweep(site: Site, key: "LocalAccount", to: str) -> int:
-    """Move a key's ether, less a margin for the fee. Gives the wei moved."""
+    """Move a key's ether, less a margin for the fee. Returns the wei moved."""
     from registry_contract.client import Call
 
     node = site.chain.node
@@ -70,3 +70,13 @@ def sweep(site: Site, key: "LocalAccount", to: str) -> int:
     if wei:
         transactions.transact(site.database, site.chain, key, Call(to, b"", wei))
     return wei
+
+
+def resend_recent(site: Site, school: School) -> None:
+    """Offer the signer's recent transactions again, in case a reorganisation dropped any.
+
+    The reconciler cannot see a lost timestamp, since those are not in the registry's history.
+    """
+    for key in all_keys(site.db, site.vault, school):
+        if key.address == school.signer:
+            transactions.resend_recent(site.database, site.chain, key, school.fee_cap_gwei)

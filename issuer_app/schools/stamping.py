@@ -17,7 +17,7 @@ _BATCH = 128
 
 
 def request(db: Session, school: School, hashes: Sequence[bytes]) -> None:
-    """Within the caller's database transaction."""
+    """Queue these hashes to be stamped on chain."""
     for batch in batches(hashes, _BATCH):
         batch_id = new_id()
         for one in batch:
@@ -29,7 +29,7 @@ def waiting() -> Select[str]:
 
 
 def advance(site: Site, batch_id: str) -> bool:
-    """Take a batch as far as it can go without waiting. Tells whether it is finished."""
+    """Take a batch as far as it can go without waiting. Returns whether it is finished."""
     rows = site.db.scalars(select(WaitingStamp).filter_by(batch=batch_id)).all()
     if not rows:
         return True

@@ -19,14 +19,14 @@ from issuer_app.schools import signers
 from issuer_app.sharing import receipts, signatures
 from issuer_app.sharing.consent_rules import Chain, Content, Kind, Operation, child, id_of
 from issuer_app.sharing.models import StoredOperation
-from issuer_app.students import cases
+from issuer_app.students import cases, records
 from issuer_app.students.models import Right, Student
 
 _ASSERTION = ("authenticatorData", "clientDataJSON", "signature")
 
 
 def chain_of(db: Session, student: Student) -> Chain:
-    stored = select(StoredOperation).filter_by(student_id=student.id)
+    stored = select(StoredOperation).filter_by(student_id=student.id, reset_id=student.reset_id)
     rows = db.scalars(stored.order_by(StoredOperation.position))
     return Chain(Operation(row.content, row.signature) for row in rows)
 
@@ -84,7 +84,7 @@ def add_passkey(site: Site, student: Student, answer: str, challenge: bytes) -> 
     )
     _sign_and_add(site.db, site.vault, student, chain, content)
     what = "to replace the passkey" if earlier.kind is Kind.PASSKEY else "to set up a passkey"
-    _log(site.db, student, "consent", log.THE_STUDENT, what)
+    records.log_deed(site.db, student, "consent", log.THE_STUDENT, what)
 
 
 def ask(
@@ -92,7 +92,7 @@ def ask(
 ) -> Operation:
     """Ask to process data, and to collect it unless a request that covers this stands already.
 
-    Within the caller's transaction. Both need their `purpose` and `until`.
+    Both need their `purpose` and `until`.
     """
     chain, today = _opened(site, student), {"from": now().date().isoformat()}
     same = [
@@ -112,7 +112,7 @@ def ask(
     request = _sign_and_add(
         site.db, site.vault, student, chain, {**child(Kind.PROCESS, parent.id), **terms}
     )
-    _log(site.db, student, "consent", by, f"to ask for consent to {processing['way']}")
+    records.log_deed(site.db, student, "consent", by, f"to ask for consent to {processing['way']}")
     return request
 
 
@@ -163,7 +163,7 @@ def _answer(
     given = _add(db, student, chain, Operation(chain.next_answer(request.id), signature))
     _sign_and_add(db, vault, student, chain, child(Kind.ACKNOWLEDGMENT, given.id))
     what = request.content.get("way") or f"the collection of {request.content['category']}"
-    _log(db, student, given.kind, who, f"to {what}")
+    records.log_deed(db, student, given.kind, who, f"to {what}")
     if given.kind is Kind.OBJECTION and request.kind is Kind.COLLECT:
         cases.open_case(db, student, Right.ERASURE, f"The student objected to {what}.")
 
@@ -178,7 +178,7 @@ def _opened(site: Site, student: Student) -> Chain:
             "chain_id": chain_id,
             "registry": registry,
             "school": student.school.address,
-            "student": student.email,
+            "student": student.email or student.mailing_address or student.name,
         }
         _sign_and_add(site.db, site.vault, student, chain, content)
     return chain
@@ -192,7 +192,11 @@ def _sign_and_add(
 
 
 def _add(db: Session, student: Student, chain: Chain, operation: Operation) -> Operation:
-    owners = {"school_id": student.school_id, "student_id": student.id}
+    owners = {
+        "school_id": student.school_id,
+        "student_id": student.id,
+        "reset_id": student.reset_id,
+    }
     position = len(chain.operations)
     db.add(StoredOperation(id=operation.id, position=position, **owners, **operation._asdict()))
     try:
@@ -201,7 +205,3 @@ def _add(db: Session, student: Student, chain: Chain, operation: Operation) -> O
         raise Refusal("Something else changed at the same moment. Look again.") from None
     chain.operations[operation.id] = operation
     return operation
-
-
-def _log(db: Session, student: Student, action: str, who: str, why: str) -> None:
-    log.write(db, student.school_id, action, who, why, [log.About(student.email)])

@@ -63,14 +63,14 @@ class Chain:
         return self.of_kind(Kind.COLLECT, Kind.PROCESS)
 
     def answers(self, request_id: str) -> list[Operation]:
-        """Consent, objection, consent and so on, as far as the chain has them."""
+        """The request's answers in order: consent, objection, consent and so on."""
         return self._walk(request_id)[0]
 
     def next_answer(self, request_id: str) -> Content:
         return self._walk(request_id)[1]
 
     def objection_ids(self) -> list[str]:
-        """Of every objection that was made, or could be made next: what to look up on chain."""
+        """The ids to look up on chain: of every objection that was made, or could be made next."""
         contents = [one.content for one in self.of_kind(Kind.OBJECTION)]
         contents += [self.next_answer(request.id) for request in self.requests]
         return [id_of(content) for content in contents if content["kind"] == Kind.OBJECTION]

@@ -1,3 +1,5 @@
+"""Consent operations, shares, and notices to their recipients."""
+
 from datetime import date, datetime
 from enum import StrEnum
 from typing import Any
@@ -30,6 +32,10 @@ class Share(Model):
     max_uses: Mapped[int]
     uses: Mapped[int] = mapped_column(default=0)
     sent: Mapped[bool] = mapped_column(default=False)
+    closed: Mapped[bool] = mapped_column(default=False)
+    """By a restore, since its consent may have been withdrawn after the backup."""
+    told: Mapped[bool] = mapped_column(default=False)
+    """Its recipient has been told that the diploma was corrected."""
     token_hash: Mapped[Hash | None] = mapped_column(unique=True)
 
 
@@ -70,9 +76,11 @@ class StoredOperation(Model):
     id: Mapped[str] = mapped_column(String(64), primary_key=True)
     school_id: Mapped[int] = mapped_column(ForeignKey("schools.id"))
     student_id: Mapped[str] = mapped_column(ForeignKey("students.id"))
+    reset_id: Mapped[str] = mapped_column(String(23), default="")
+    """Only operations with the student's present `reset_id` count."""
     position: Mapped[int]
     """Unique, so that of two writers who saw the same chain, only one can add to it."""
     content: Mapped[dict[str, Any]] = mapped_column(JSON)
     signature: Mapped[dict[str, str] | None] = mapped_column(JSON(none_as_null=True))
 
-    __table_args__ = (UniqueConstraint("student_id", "position"),)
+    __table_args__ = (UniqueConstraint("student_id", "reset_id", "position"),)

@@ -66,7 +66,7 @@ def read(data: bytes) -> Receipt:
 
 
 def settled(receipts: Sequence[Receipt], stamped: Iterable[str] = ()) -> Chain:
-    """Threads cannot fork, so their union is the longer of each."""
+    """Merge receipts. Answers cannot fork, so the longer run of each request wins."""
     if len({receipt.operations[0].id for receipt in receipts}) > 1:
         raise BadReceipt("These receipts are not of the same student and school.")
     return Chain((one for receipt in receipts for one in receipt.operations), set(stamped))

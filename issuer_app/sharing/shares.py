@@ -8,20 +8,22 @@ from sqlalchemy import delete, select, update
 from sqlalchemy.orm import Session
 
 from issuer_app.audit import log
-from issuer_app.awards import files
-from issuer_app.awards import holders as students
+from issuer_app.awards import files, holders
 from issuer_app.awards.models import Diploma
 from issuer_app.core.addresses import checked_address
 from issuer_app.core.database import now, rows_changed
 from issuer_app.core.errors import NotFound, Refusal
 from issuer_app.core.tokens import hashed
+from issuer_app.core.vault import Vault
 from issuer_app.installation.site import Site
 from issuer_app.mail import queue as mail
 from issuer_app.mail.models import Kind
 from issuer_app.schools.models import School
 from issuer_app.schools.services import signs_here
-from issuer_app.sharing import consent
+from issuer_app.sharing import consent, tokens
+from issuer_app.sharing.consent_rules import Chain
 from issuer_app.sharing.models import Enquiry, Scope, Share
+from issuer_app.students import access, records
 from issuer_app.students.models import Student
 from registry_contract.errors import ChainError
 from verifier import Result, Verdict
@@ -55,7 +57,7 @@ class Release:
 
 
 def offer(site: Site, student: Student, diploma: Diploma, terms: Terms) -> None:
-    """Nothing is sent until the student has signed the request that this makes."""
+    """Ask the student to consent to a share. Nothing is sent until they have signed."""
     email, until = checked_address(terms.recipient_email), now().date() + timedelta(terms.days)
     way = (
         f"showing {_SHOWS[terms.scope]} of diploma {diploma.id} ({diploma.qualification}) to "
@@ -80,14 +82,15 @@ def offer(site: Site, student: Student, diploma: Diploma, terms: Terms) -> None:
     rows_changed(site.db, delete(Enquiry).filter_by(student_id=student.id, recipient_email=email))
 
 
-def send_allowed(db: Session, student: Student) -> None:
+def send_allowed(db: Session, vault: Vault, student: Student) -> None:
     """Mail the link of each share that has just got its consent."""
     chain = consent.chain_of(db, student)
     for share in of(db, student):
-        unsent = update(Share).filter_by(id=share.id, sent=False).values(sent=True)
-        if chain.allows(share.request_id, now().date()) and rows_changed(db, unsent):
+        unsent = update(Share).filter_by(id=share.id, sent=False)
+        sent = unsent.values(sent=True, token_hash=hashed(tokens.token_of(vault, share)))
+        if _has_consent(chain, share) and rows_changed(db, sent):
             mail.post(db, Kind.SHARED, share.recipient_email, share.school_id, share.id)
-            about = log.About(student.email, share.diploma_id)
+            about = records.about(student, share.diploma_id)
             log.write(db, share.school_id, "share", log.THE_STUDENT, f"with {_who(share)}", [about])
 
 
@@ -95,23 +98,23 @@ def of(db: Session, student: Student) -> Sequence[Share]:
     return db.scalars(select(Share).filter_by(student_id=student.id)).all()
 
 
-def by_token(db: Session, token: str) -> Share:
-    share = db.scalar(select(Share).filter_by(token_hash=hashed(token)))
-    if share is None or share.uses >= share.max_uses or share.until < now().date():
+def by_token(db: Session, vault: Vault, token: str) -> Share:
+    share = tokens.find(db, vault, Share, token)
+    if share is None or share.closed or share.uses >= share.max_uses or share.until < now().date():
         raise NotShared
     return share
 
 
 def release(site: Site, share: Share) -> Release:
-    """One use of a token. In order: consent, the chain, the verdict, the limit, the log."""
+    """Show the diploma once. This checks consent, then the chain, the verdict and the limit."""
     student = site.db.get_one(Student, share.student_id)
     diploma = site.db.get_one(Diploma, share.diploma_id)
-    about, who, school_id = [log.About(student.email, diploma.id)], _who(share), share.school_id
+    about, who, school_id = Diploma.id == diploma.id, _who(share), share.school_id
     try:
         chain = consent.current_chain(site, student)
         # A school that has left may have had a withdrawal elsewhere.
         held_back = student.restricted or not signs_here(site.db, site.chain, student.school)
-        if held_back or not chain.allows(share.request_id, now().date()):
+        if held_back or diploma.student_id != student.id or not _has_consent(chain, share):
             raise NotShared
         data = files.issued_file(site.db, site.vault, diploma)
         result = site.chain.verify(data)
@@ -126,10 +129,14 @@ def release(site: Site, share: Share) -> Release:
             "consent could not be checked" if isinstance(error, ChainError) else "no consent stood"
         )
         with site.transaction():
-            log.write(site.db, school_id, "refusal", who, f"since {why}", about)
+            log.write(
+                site.db, school_id, "refusal", who, f"since {why}", holders.subjects(site.db, about)
+            )
         raise
     purpose = chain.operations[share.request_id].content["purpose"]
-    log.write(site.db, school_id, "access", who, f"for: {purpose}", about)
+    log.write(
+        site.db, school_id, "access", who, f"for: {purpose}", holders.subjects(site.db, about)
+    )
     return Release(result, data if share.scope is Scope.FILE else None, files.file_name(diploma))
 
 
@@ -138,11 +145,11 @@ def enquire(
 ) -> None:
     """Pass an employer's wish on. The caller learns nothing of whether the student exists."""
     email = checked_address(email)
-    for student in students.reached_by(db, checked_address(student_email)):
+    for student in access.holders(db, checked_address(student_email)):
         if student.school_id == school.id and not student.restricted:
             details = {"recipient": name, "recipient_email": email, "purpose": purpose}
             db.add(Enquiry(school_id=school.id, student_id=student.id, **details))
-            mail.post(db, Kind.STUDENT_NEWS, student.email, school.id, student.id)
+            mail.post(db, Kind.STUDENT_NEWS, student.mailing_address or "", school.id, student.id)
 
 
 def enquiries_to(db: Session, student: Student) -> Sequence[Enquiry]:
@@ -151,6 +158,11 @@ def enquiries_to(db: Session, student: Student) -> Sequence[Enquiry]:
 
 def decline(db: Session, student: Student, enquiry_id: str) -> None:
     rows_changed(db, delete(Enquiry).filter_by(student_id=student.id, id=enquiry_id))
+
+
+def _has_consent(chain: Chain, share: Share) -> bool:
+    """A request is not in the chain if the student's consents have been reset since."""
+    return share.request_id in chain.operations and chain.allows(share.request_id, now().date())
 
 
 def _who(share: Share) -> str:

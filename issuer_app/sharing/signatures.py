@@ -67,7 +67,7 @@ def new_passkey(parent: str, answer: str, challenge: bytes, origin: str, host: s
 
 
 def check_student(content: Content, signature: Mapping[str, Any], passkey: Operation) -> None:
-    """The WebAuthn challenge is the operation's id, so a signature fits nothing else."""
+    """Check a passkey's signature. Its challenge is the operation's id, so it fits no other."""
     from webauthn import base64url_to_bytes, verify_authentication_response
     from webauthn.helpers.exceptions import WebAuthnException
 

@@ -1,1 +1,1 @@
-"""What a student sees and controls."""
+"""Students: who they are, which addresses reach them, and their requests to the school."""

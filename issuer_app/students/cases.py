@@ -18,6 +18,7 @@ from issuer_app.core.vault import Vault
 from issuer_app.mail import queue as mail
 from issuer_app.mail.models import Kind
 from issuer_app.schools.models import School
+from issuer_app.students import records
 from issuer_app.students.models import Case, Outcome, Right, Student
 
 
@@ -33,14 +34,14 @@ def new_case(school_id: int, right: Right, message: str = "") -> Case:
 
 
 def open_case(db: Session, student: Student, right: Right, message: str) -> Case:
-    """Within the caller's transaction. A restriction holds from now, before any answer."""
+    """Put a request in the school's queue. A restriction holds from now, before any answer."""
     case = new_case(student.school_id, right, message)
     case.student = student
     student.restricted = student.restricted or right is Right.RESTRICTION
     db.add(case)
     accounts.post_to_approvers(db, student.school, Kind.CASE_OPENED, case.id)
-    mail.post(db, Kind.CASE_NEWS, student.email, student.school_id, case.id)
-    _log(db, student, log.THE_STUDENT, f"to open a case: {right}")
+    _tell(db, student, case)
+    records.log_deed(db, student, "request", log.THE_STUDENT, f"to open a case: {right}")
     return case
 
 
@@ -53,17 +54,17 @@ def close(db: Session, case: Case, outcome: Outcome, answer: str, by: str) -> No
     case.outcome, case.answer, case.closed_at = outcome, answer.strip(), now()
     if case.right is Right.RESTRICTION and outcome is Outcome.REFUSED:
         case.student.restricted = False
-    mail.post(db, Kind.CASE_NEWS, case.student.email, case.school_id, case.id)
-    _log(db, case.student, by, f"to close a case: {case.right}, {outcome}")
+    _tell(db, case.student, case)
+    records.log_deed(db, case.student, "request", by, f"to close a case: {case.right}, {outcome}")
 
 
 def lift_restriction(db: Session, student: Student) -> None:
     student.restricted = False
-    _log(db, student, log.THE_STUDENT, "to lift the restriction")
+    records.log_deed(db, student, "request", log.THE_STUDENT, "to lift the restriction")
 
 
 def of_school(db: Session, school: School, *, closed: bool = False) -> Sequence[Case]:
-    """Open ones by their deadline, or the last closed ones."""
+    """The school's open requests by their deadline, or the last closed ones."""
     query = select(Case).filter_by(school_id=school.id)
     if closed:
         query = query.where(Case.outcome.is_not(None)).order_by(Case.closed_at.desc()).limit(50)
@@ -85,7 +86,7 @@ def get(db: Session, school: School, case_id: str) -> Case:
 
 
 def progress_path(vault: Vault, case: Case) -> str:
-    """A page that shows no personal data, and so still works after an erasure."""
+    """The path of the request's progress page, which still works after an erasure."""
     proof = hmac.new(vault.derive("cases"), case.id.encode(errors="replace"), "sha256")
     return f"/progress/{case.id}.{proof.hexdigest()[:32]}"
 
@@ -98,5 +99,6 @@ def by_token(db: Session, vault: Vault, token: str) -> Case:
     return case
 
 
-def _log(db: Session, student: Student, who: str, why: str) -> None:
-    log.write(db, student.school_id, "request", who, why, [log.About(student.email)])
+def _tell(db: Session, student: Student, case: Case) -> None:
+    if address := student.mailing_address:
+        mail.post(db, Kind.CASE_NEWS, address, case.school_id, case.id)

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator
 from datetime import timedelta
 from functools import partial
 
-from sqlalchemy import delete
+from sqlalchemy import delete, select
 from sqlalchemy.orm import Session
 
 from issuer_app.accounts.models import Link, Visit
@@ -21,19 +21,21 @@ from issuer_app.core.database import now, rows_changed
 from issuer_app.core.errors import Refusal
 from issuer_app.core.models import Lease
 from issuer_app.core.settings import Settings
-from issuer_app.installation.registry import resend_registrars
+from issuer_app.installation.registry_setup import resend_registrars
 from issuer_app.installation.site import Site
-from issuer_app.issuing import cohorts, stage2_render
+from issuer_app.issuing import cohorts, reconciling, stage2_render, stage4_register
 from issuer_app.issuing.models import Draft
 from issuer_app.letters import wording
 from issuer_app.mail import sending
 from issuer_app.operations import balances
 from issuer_app.privacy import erasure, scrubbing
 from issuer_app.schools import services as schools
-from issuer_app.schools import stamping
-from issuer_app.sharing import consent
+from issuer_app.schools import signers, stamping
+from issuer_app.schools.models import School
+from issuer_app.sharing import consent, notices
 from issuer_app.sharing.models import Enquiry
 from registry_contract.errors import ChainError
+from verifier.facts import Unavailable
 
 log = logging.getLogger(__name__)
 
@@ -51,8 +53,9 @@ _KEEP = timedelta(days=30)
 
 
 def due(db: Session, settings: Settings) -> Iterator[str]:
-    """The most urgent first."""
+    """The jobs that are due, the most urgent first."""
     yield from (f"revoke {batch}" for batch in db.scalars(revoking.waiting()).all())
+    yield from (f"resend {cohort}" for cohort in db.scalars(stage4_register.lost()).all())
     if settings.smtp_url and sending.due(db, 1):
         yield "mail"
     cohort_ids = db.scalars(queries.waiting_cohorts().with_only_columns(Cohort.id)).all()
@@ -63,7 +66,8 @@ def due(db: Session, settings: Settings) -> Iterator[str]:
     yield from (f"stamp {batch}" for batch in db.scalars(stamping.waiting()).all())
     if scrubbing.is_due(db):
         yield "scrub"
-    yield from ("tidy", "balances", "anchors", "retention", "registrar", "objections")
+    yield from ("reconcile", "tidy", "balances", "anchors", "retention", "registrar", "objections")
+    yield from (f"signer {school_id}" for school_id in db.scalars(select(School.id)).all())
 
 
 def run(site: Site, job: str) -> None:
@@ -71,7 +75,7 @@ def run(site: Site, job: str) -> None:
     try:
         with site.transaction():
             again, delay = _KINDS[kind](site, *ids), None
-    except (Refusal, ChainError) as error:
+    except (Refusal, ChainError, Unavailable) as error:
         again, delay = _AFTER_FAILURE, str(error)
         log.warning("%s is held up: %s", job, error)
     except Exception as error:
@@ -93,7 +97,19 @@ def _render(site: Site, cohort_id: str, chunk: str) -> Again:
 
 
 def _confirm(site: Site, cohort_id: str) -> Again:
-    return None if cohorts.advance(site, cohort_id) else _POLL
+    if not cohorts.advance(site, cohort_id):
+        return _POLL
+    notices.tell_of_corrections(site.db, site.vault)
+    return None
+
+
+def _resend(site: Site, cohort_id: str) -> Again:
+    return None if stage4_register.register_again(site, cohort_id) else _POLL
+
+
+def _reconcile(site: Site) -> Again:
+    reconciling.reconcile(site, schools.all_schools(site.db))
+    return _POLL if site.settings.development else _MINUTE
 
 
 def _revoke(site: Site, batch_id: str) -> Again:
@@ -107,6 +123,11 @@ def _stamp(site: Site, batch_id: str) -> Again:
 def _registrar(site: Site) -> Again:
     resend_registrars(site)
     return _MINUTE
+
+
+def _signer(site: Site, school_id: str) -> Again:
+    signers.resend_recent(site, site.db.get_one(School, int(school_id)))
+    return 10 * _MINUTE
 
 
 def _objections(site: Site) -> Again:
@@ -155,6 +176,7 @@ def _tidy(site: Site) -> Again:
         delete(Lease).where(Lease.until < now() - timedelta(days=1)),
     ):
         rows_changed(site.db, expired)
+    notices.tell_of_corrections(site.db, site.vault)  # In case a crash came in between.
     scrubbing.clear_scratch(site)
     return _HOUR
 
@@ -162,6 +184,8 @@ def _tidy(site: Site) -> Again:
 _KINDS: dict[str, Callable[..., Again]] = {
     "render": _render,
     "confirm": _confirm,
+    "resend": _resend,
+    "reconcile": _reconcile,
     "revoke": _revoke,
     "mail": _mail,
     "balances": _balances,
@@ -170,6 +194,7 @@ _KINDS: dict[str, Callable[..., Again]] = {
     "scrub": _scrub,
     "objections": _objections,
     "registrar": _registrar,
+    "signer": _signer,
     "anchors": _anchors,
     "retention": _retention,
 }

@@ -56,9 +56,9 @@ def test_share_withdraw_and_erase(tmp_path, anvil_url, browser):
         progress = portal.link_for(ELODIE, "Your request")
 
         officer = portal.person().opens("/sign-in").fills({"E-mail": OFFICER, "Password": password})
-        officer.presses("Sign in").presses("Élodie").presses("The student’s consent").sees(
-            "Ask for consent"
-        )
+        officer.presses("Sign in").presses("Élodie").presses("The student’s page").presses(
+            "Consent"
+        ).sees("Ask for consent")
         officer.presses("School").presses("Privacy").sees("Retention period")
         officer.presses("Requests").sees("Answer due by").presses("Erasure").sees(
             "There is no message"

@@ -13,8 +13,9 @@ from sqlalchemy import func, select
 
 from issuer_app.awards import queries, revoking
 from issuer_app.awards.models import Diploma, State
+from issuer_app.awards.revoking import Targets
 from issuer_app.issuing import stage1_store, stage2_render
-from issuer_app.issuing.planning import Order
+from issuer_app.issuing.orders import Order
 from issuer_app.mail.models import Kind, Mail
 from issuer_app.rosters.reader import read_roster
 from issuer_app.schools.services import get_school
@@ -162,7 +163,11 @@ def test_two_workers_are_killed_and_redis_is_flushed_at_each_stage(host):
         site.db.expire_all()
         with site.transaction():
             revoking.decide(
-                site.db, school, [queries.get_cohort(site.db, school, cohort).root], "Why", "us"
+                site.db,
+                school.id,
+                Targets(digests=[queries.get_cohort(site.db, school, cohort).root]),
+                "Why",
+                "us",
             )
         eventually(waits_in_pool)
         assert in_state(State.REVOKING) == size

@@ -5,7 +5,7 @@ import zipfile
 import pyotp
 from playwright.sync_api import expect
 
-from tests.installation import PASSPHRASE, Installation
+from tests.installation import PASSPHRASE, Installation, roster_of, row
 from tests.people import PHONE, served
 from tests.portal import PASSWORD
 from tests.tools import ROOT
@@ -128,3 +128,40 @@ def rename_and_suspend(portal, operator):
     operator.presses("Rename").presses("Suspend").sees("is suspended")
     visitor = portal.person().opens("/").presses("Schools").sees("Suspended from new issuing")
     visitor.presses("Check on your own").sees("Download verify.html")
+
+
+def test_staff_look_after_siblings_a_changed_address_and_a_doubled_record(
+    tmp_path, anvil_url, browser
+):
+    host = Installation(tmp_path, anvil_url).deploy().admit()
+    family = "silva@example.org"
+    host.issue(roster=roster_of(row(email=family), row("Ana Costa", "work@example.org", "MSc")))
+    password = host.run("staff", "add", "office@example.edu", "--school", "north").split()[-1]
+    again = roster_of(row(email=family), row("Rui Silva", family), row("Ida Old", ""))
+    with served(host, browser) as portal:
+        clerk = portal.person().opens("/sign-in")
+        clerk.fills({"E-mail": "office@example.edu", "Password": password}).presses("Sign in")
+        clerk.presses("Issue diplomas").fills({"Roster": host.write("again.csv", again)})
+        clerk.presses("Check").sees("Is this the same student?")
+        clerk.presses("This is another student").sees("Its reader can open").presses(
+            "Approve"
+        ).sees("Confirmed")
+
+        rui = portal.person(PHONE).opens("/student/sign-in").fills({"E-mail": family})
+        rui.presses("Send me").opens(portal.link_for(family, "Your link")).sees("Rui Silva")
+        assert "Ana" not in rui.presses("This is me Rui").sees("My diplomas").page.content()
+
+        clerk.presses("Diplomas").presses("Ana Silva").presses("The student’s page")
+        clerk.sees("Also the address of").presses("Change").sees("No diploma changes")
+        clerk.fills({"New address": "ana@example.org"}).presses("Change the").sees("is now")
+        clerk.presses("Merge with").fills({"Name": "Costa"}).presses("Search").sees("Ana Costa")
+        clerk.presses("Choose").sees("Every address above").presses("Yes, merge").sees("now one")
+        clerk.presses("Split this").sees("second person").ticks("Ana Costa")
+        clerk.ticks("The first person’s").page.get_by_label("The second person’s").last.check()
+        clerk.presses("Split").sees("This is the new record")
+    assert {(one["name"], one["email"]) for one in host.listed()} == {
+        ("Ana Silva", "ana@example.org"),
+        ("Ana Costa", "work@example.org"),
+        ("Rui Silva", family),
+        ("Ida Old", ""),
+    }

@@ -33,7 +33,11 @@ def trust(url):
 
 
 def changes_in_the_list(old, school, data=None):
-    return list(differences(FACTS["listed"][school]["diplomas"], old.listed(school, data)))
+    """A diploma shows its student's present address, where release 1 kept a mistaken one."""
+    listed = FACTS["listed"][school]["diplomas"]
+    mended = {"wrong@example.org": "farid@example.org"}
+    expected = [one | {"email": mended.get(one["email"], one["email"])} for one in listed]
+    return list(differences(expected, old.listed(school, data)))
 
 
 def downloads(old, school, data=None):

@@ -1,3 +1,5 @@
+"""Forms for signing in and for one's own account."""
+
 from wtforms import PasswordField, StringField
 from wtforms.validators import InputRequired, Length
 

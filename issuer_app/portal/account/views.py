@@ -37,7 +37,7 @@ def sign_in() -> ResponseReturnValue:
         account = services.authenticate(current_db(), text(form.email), text(form.password))
         if account is None:
             flash("That e-mail address and password do not match.", "error")
-        elif account.sealed_totp:
+        elif account.encrypted_totp:
             session["half_in"] = [account.id, _stamp(account), time.time() + _SECONDS_FOR_CODE]
             return redirect(url_for(".code"))
         else:
@@ -182,5 +182,5 @@ def _enter(account: Account) -> ResponseReturnValue:
 
 
 def _stamp(account: Account) -> str:
-    """Changes with the password, which ends a sign-in that is half done."""
+    """A value that changes with the password, which ends a sign-in that is half done."""
     return hashed(account.password_hash).hex()

@@ -10,7 +10,7 @@ from sqlalchemy import select
 
 from issuer_app.chain import transactions
 from issuer_app.governance import applications
-from issuer_app.installation.registry import kept_registrar
+from issuer_app.installation.registry_setup import kept_registrar
 from issuer_app.letters import outbox
 from issuer_app.mail import sending
 from issuer_app.operations import status
@@ -95,7 +95,7 @@ def retry_mail() -> ResponseReturnValue:
 @pages.get("/outbox")
 @allow(Who.ANYONE)
 def local_outbox() -> ResponseReturnValue:
-    """Its links sign anyone in, so only the demo has this page."""
+    """Show unsent mail. Its links sign anyone in, so only the demo has this page."""
     site = current_site()
     if not site.settings.shows_outbox:
         abort(404)

@@ -1,3 +1,5 @@
+"""The page on which anyone checks a diploma, and the verifier to download."""
+
 from flask import Blueprint, flash, render_template, request
 from flask.typing import ResponseReturnValue
 

@@ -36,7 +36,7 @@ def enquire() -> ResponseReturnValue:
 @allow(Who.ANYONE)
 def shared(token: str) -> ResponseReturnValue:
     site, form = current_site(), Form()
-    share = shares.by_token(site.db, token)
+    share = shares.by_token(site.db, site.vault, token)
     if form.validate_on_submit():
         throttle("30/hour", share.id)
         release = shares.release(site, share)
@@ -53,7 +53,7 @@ def shared(token: str) -> ResponseReturnValue:
 @allow(Who.ANYONE)
 def notice(token: str) -> ResponseReturnValue:
     site, form = current_site(), Form()
-    found = notices.by_token(site.db, token)
+    found = notices.by_token(site.db, site.vault, token)
     if form.validate_on_submit():
         notices.confirm(found)
     if found.confirmed_at:

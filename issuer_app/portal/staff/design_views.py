@@ -26,7 +26,7 @@ def edit() -> ResponseReturnValue:
 @pages.post("/")
 @allow(Who.STAFF)
 def save() -> ResponseReturnValue:
-    """`live` marks the page's script, which wants only to know whether the change was good."""
+    """Save the design form. With `live`, only tell the page's script whether it was good."""
     design, live, use = _working_copy(), "live" in request.args, "use" in request.form
     if use and current_account().role is not Role.APPROVER:
         abort(403, "Only an approver can put a design into use.")

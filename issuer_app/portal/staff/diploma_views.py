@@ -9,13 +9,14 @@ from flask.typing import ResponseReturnValue
 from sqlalchemy import Select, select
 
 from issuer_app.audit import log
-from issuer_app.awards import files, handing_out, listing, queries, search
-from issuer_app.awards.models import Cohort, Diploma, State
+from issuer_app.awards import files, handing_out, holders, listing, queries, search
+from issuer_app.awards.models import Cohort, Diploma, Origin, Revocation, State
 from issuer_app.core import leases
 from issuer_app.core.errors import Refusal
 from issuer_app.core.streams import zip_stream
 from issuer_app.issuing import cancelling, drafts, stage2_render
 from issuer_app.portal.access import Who, allow, current_account, current_school
+from issuer_app.portal.staff.attention_views import attention
 from issuer_app.schools import funds
 from issuer_app.web.context import cached, current_db, current_site
 from issuer_app.web.downloads import diploma_download, streamed
@@ -38,7 +39,7 @@ def index() -> ResponseReturnValue:
         page = _page(found, q=words, skip=skip + _PAGE_SIZE)
     else:
         page = _ranked_page(queries.newest_first(school))
-    return render_template("staff/diplomas.html", words=words, low=low, **page)
+    return render_template("staff/diplomas.html", words=words, low=low, **attention(), **page)
 
 
 @pages.get("/diplomas.csv")
@@ -57,13 +58,18 @@ def show(diploma_id: str) -> ResponseReturnValue:
     site = current_site()
     diploma = queries.get_diploma(site.db, current_school(), diploma_id)
     if not diploma.erased:
-        _log("to see the diploma", log.About(diploma.email, diploma.id))
+        holders.log_look(site.db, diploma, current_account().email, "to see the diploma")
     revocation = queries.revocation_of(site.db, diploma)
     return render_template(
         "staff/diploma.html",
         diploma=diploma,
         revocation=revocation,
-        replacement=site.db.scalar(select(Diploma.id).filter_by(replaces=diploma.id)),
+        current=queries.current_version(site.db, diploma.award_id),
+        waiting=[
+            one
+            for one in queries.versions_of(site.db, diploma.award_id)
+            if one.state is State.PENDING and one is not diploma
+        ],
         delay=leases.delay_of(site.db, revocation.batch if revocation else diploma.cohort_id),
     )
 
@@ -79,7 +85,8 @@ def download(diploma_id: str) -> ResponseReturnValue:
 @allow(Who.STAFF)
 def cohorts() -> ResponseReturnValue:
     site, school, skip = current_site(), current_school(), abs(_number("skip") or 0)
-    newest = select(Cohort).filter_by(school_id=school.id).order_by(Cohort.created_at.desc())
+    own = select(Cohort).filter_by(school_id=school.id).where(Cohort.origin != Origin.UNKNOWN)
+    newest = own.order_by(Cohort.created_at.desc())
     found = site.db.scalars(newest.offset(skip).limit(_PAGE_SIZE + 1)).all()
     return render_template(
         "staff/cohorts.html",
@@ -99,6 +106,7 @@ def cohort(cohort_id: str) -> ResponseReturnValue:
     return render_template(
         "staff/cohort.html",
         cohort=found,
+        revoked=_is_revoked(found),
         rendered=found.size - stage2_render.count_left(site.db, found.id),
         delay=leases.delay_of(site.db, found.id),
         working=leases.worker_is_running(site.db),
@@ -110,7 +118,7 @@ def cohort(cohort_id: str) -> ResponseReturnValue:
 @allow(Who.APPROVER)
 def cancel(cohort_id: str) -> ResponseReturnValue:
     found = queries.get_cohort(current_db(), current_school(), cohort_id)
-    cancelling.cancel(current_db(), found.id, current_account().email)
+    cancelling.cancel(current_db(), found, current_account().email)
     return redirect(url_for(".cohort", cohort_id=cohort_id))
 
 
@@ -130,12 +138,21 @@ def as_zip(cohort_id: str) -> ResponseReturnValue:
     return streamed(archive, f"cohort-{found.id}.zip", "application/zip")
 
 
-def _log(why: str, *about: log.About) -> None:
-    log.access(current_db(), current_school().id, current_account().email, why, *about)
+def _is_revoked(cohort: Cohort) -> bool:
+    """Whether it has been revoked whole."""
+    whole = (Revocation.digest == cohort.root) | (Revocation.cohort_id == cohort.id)
+    return (
+        current_db().scalar(queries.revoked_digests(cohort.school_id).where(whole).limit(1))
+        is not None
+    )
+
+
+def _log(why: str) -> None:
+    log.access(current_db(), current_school().id, current_account().email, why)
 
 
 def _ranked_page(query: Select[Diploma]) -> dict[str, Any]:
-    """By position rather than offset, so the last page is as quick as the first."""
+    """A page of diplomas, found by rank and not offset, so the last is as quick as the first."""
     found = queries.page(current_db(), query, _number("after"), _PAGE_SIZE + 1)
     return _page(found, after=found[-2].rank if len(found) > _PAGE_SIZE else None)
 

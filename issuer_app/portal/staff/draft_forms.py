@@ -1,8 +1,22 @@
-from wtforms import BooleanField, FileField, MultipleFileField, StringField, TextAreaField
+"""Forms that prepare an issue, a correction or a revocation."""
+
+import io
+import zipfile
+from collections.abc import Sequence
+
+from werkzeug.datastructures import FileStorage
+from wtforms import (
+    BooleanField,
+    EmailField,
+    FileField,
+    MultipleFileField,
+    StringField,
+    TextAreaField,
+)
 from wtforms.validators import DataRequired, InputRequired, Length
 
 from issuer_app.awards.revoking import MAX_REASON_CHARACTERS
-from issuer_app.portal.forms import Form, email_field
+from issuer_app.portal.forms import Form
 
 
 class UploadForm(Form):
@@ -30,20 +44,28 @@ class RowForm(Form):
     name = StringField(
         "Student’s name", [InputRequired()], description="Exactly as it is to be printed."
     )
-    email = email_field("Student’s e-mail address", "It stays out of the diploma.")
+    email = EmailField(
+        "Student’s e-mail address (optional)",
+        [Length(max=254)],
+        description="It stays out of the diploma. Without one, the student gets no mail.",
+    )
     qualification = StringField("Qualification", [InputRequired()])
     awarded_on = StringField("Date of award", [InputRequired()], render_kw={"type": "date"})
     further = TextAreaField(
-        "Further details (optional)", description="One on each line, like “honours: With merit”."
+        "Further details (optional)",
+        description="One on each line, like “student id: 00421” or “honours: With merit”.",
     )
-    pdf = FileField("The corrected PDF", [DataRequired("Choose a file.")])
+    pdf = FileField("The corrected PDF", description="Needed unless you change only the address.")
+    current_design = BooleanField(
+        "Use the school’s present design and signatories, not the original ones"
+    )
 
 
 class FlagsForm(Form):
-    allow_similar = BooleanField(
-        "Issue even if a student already holds this qualification with the same date"
-    )
-    reissue = BooleanField("Issue rows again whose diplomas were revoked")
+    correct = BooleanField("Take every row that differs from its diploma as a correction")
+    current_design = BooleanField("Give corrections the present design, not their original one")
+    allow_similar = BooleanField("Take every row that resembles an award as an award of its own")
+    reissue = BooleanField("Issue again every award that was revoked or erased")
     each = BooleanField("Register each diploma by itself (costs more, and is rarely needed)")
 
 
@@ -53,3 +75,14 @@ class ReasonForm(Form):
         [InputRequired(), Length(max=MAX_REASON_CHARACTERS)],
         description="For your school’s records. Employers see only the date.",
     )
+
+
+def zipped(files: Sequence[FileStorage], name: str | None = None) -> bytes:
+    """The uploads as one ZIP file, which a single upload may be already."""
+    if len(files) == 1 and (files[0].filename or "").lower().endswith(".zip"):
+        return bytes(files[0].read())
+    data = io.BytesIO()
+    with zipfile.ZipFile(data, "w") as archive:
+        for number, file in enumerate(files):  # A folder each, so that namesakes are noticed.
+            archive.writestr(f"{number}/{name or file.filename}", file.read())
+    return data.getvalue()

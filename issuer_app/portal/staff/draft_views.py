@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from dataclasses import asdict, replace
+from functools import cache, partial
 from typing import Any
 
 from flask import Blueprint, Response, abort, flash, redirect, render_template, request, url_for
@@ -11,9 +12,11 @@ from issuer_app.awards import queries
 from issuer_app.core.errors import Refusal
 from issuer_app.designs import services as designs
 from issuer_app.designs.pictures import first_page
-from issuer_app.issuing import drafts, planning
+from issuer_app.governance import lost_files
+from issuer_app.issuing import drafts, planning, reconciling
 from issuer_app.issuing.drafts import DraftRequest
 from issuer_app.issuing.models import Draft
+from issuer_app.issuing.orders import Answer, Outcome
 from issuer_app.portal.access import Who, allow, current_account, current_school
 from issuer_app.portal.forms import refusals_shown
 from issuer_app.portal.staff.draft_forms import FlagsForm
@@ -26,22 +29,25 @@ from registry_contract.errors import ChainError
 pages = Blueprint("drafts", __name__, url_prefix="/drafts")
 
 _SHOWN = 50
+_NOTED_SHOWN = 200
+_PLAIN = (Outcome.NEW, Outcome.UNCHANGED)
+_FLAGS = ("correct", "current_design", "allow_similar", "reissue", "each")
 
 
 @pages.get("/<draft_id>")
 @allow(Who.STAFF)
 def review(draft_id: str) -> ResponseReturnValue:
     draft = _draft(draft_id)
-    wish = drafts.request_of(current_site().vault, draft)
+    asked = drafts.request_of(current_site().vault, draft)
     shared = {
         "draft": draft,
-        "wish": wish,
+        "asked": asked,
         "shown": _SHOWN,
         "may_approve": drafts.may_approve(current_account(), current_school(), draft),
     }
-    if wish.reason is not None:
-        return render_template("staff/revocation.html", **shared, **_to_revoke(wish))
-    flags = FlagsForm(data=wish.flags)
+    if asked.reason is not None:
+        return render_template("staff/revocation.html", **shared, **_to_revoke(asked))
+    flags = FlagsForm(data=asked.flags)
     return render_template(
         "staff/review.html", **shared, **_reading(draft), flags=flags, roles=ROLES
     )
@@ -51,10 +57,14 @@ def review(draft_id: str) -> ResponseReturnValue:
 @allow(Who.STAFF)
 def settle(draft_id: str) -> ResponseReturnValue:
     site, draft, form = current_site(), _draft(draft_id), request.form
-    wish = drafts.request_of(site.vault, draft)
-    options, flags = Options(**wish.options), wish.flags
+    asked = drafts.request_of(site.vault, draft)
+    options, flags, answers = Options(**asked.options), asked.flags, {}
     try:
-        if "option" in form:
+        if "line" in form:
+            line = str(int(form["line"]))
+            answers = {key: answer for key, answer in asked.answers.items() if key != line}
+            answers.update({line: Answer(form["answer"]).value} if form["answer"] else {})
+        elif "option" in form:
             options = options.answered(form["option"], form["answer"])
         elif "header" in form:
             columns = dict(zip(form.getlist("header"), form.getlist("role"), strict=True))
@@ -62,11 +72,17 @@ def settle(draft_id: str) -> ResponseReturnValue:
         elif "afresh" in form:
             options = Options()
         else:
-            flags = {name: name in form for name in ("allow_similar", "reissue", "each")}
+            flags, answers = {name: name in form for name in _FLAGS}, asked.answers
     except (TypeError, ValueError):
         abort(400)
     drafts.change(
-        site.db, site.vault, draft, current_account(), options=asdict(options), flags=flags
+        site.db,
+        site.vault,
+        draft,
+        current_account(),
+        options=asdict(options),
+        flags=flags,
+        answers=answers,
     )
     return redirect(url_for(".review", draft_id=draft_id))
 
@@ -77,8 +93,10 @@ def preview(draft_id: str) -> ResponseReturnValue:
     site, school = current_site(), current_school()
     order, _ = drafts.order_of(site.vault, _draft(draft_id))
     line = request.args.get("line", type=int)
-    row = next((row for row in order.rows if row.line == line), order.rows[0])
-    design = designs.bundle(site.db, designs.current_id(site.db, school))
+    plan = planning.plan(site, school, order, hashes={})
+    first = next(iter(plan.new_diplomas), plan.matches[0])
+    match = next((one for one in plan.matches if one.row.line == line), first)
+    row, design = match.row, designs.bundle(site.db, plan.design_of(match))
     pdf = order.pdfs.read(row) if order.pdfs else designs.specimen(design, school.name, row)
     return Response(first_page(pdf), mimetype="image/png")
 
@@ -95,14 +113,17 @@ def submit(draft_id: str) -> ResponseReturnValue:
 @allow(Who.APPROVER)
 def approve(draft_id: str) -> ResponseReturnValue:
     site, draft = current_site(), _draft(draft_id)
-    wish, version = drafts.request_of(site.vault, draft), request.form.get("version", 0, type=int)
+    asked, version = drafts.request_of(site.vault, draft), request.form.get("version", 0, type=int)
+    seen = request.form.get("seen", "")
     with refusals_shown():
-        started = drafts.approve(site, current_school(), draft, current_account(), version)
-        if cohort_id := started.cohort_id if started else wish.cohort_id:
+        started = drafts.approve(site, current_school(), draft, current_account(), version, seen)
+        if cohort_id := started.cohort_id if started else asked.cohort_id:
             return redirect(url_for("diplomas.cohort", cohort_id=cohort_id))
-        flash("All of these were issued already." if started else "The revocation is on its way.")
-        if len(wish.diploma_ids) == 1:
-            return redirect(url_for("diplomas.show", diploma_id=wish.diploma_ids[0]))
+        flash("Done. No new diploma was needed." if started else "The revocation is on its way.")
+        if len(named := started.diploma_ids if started else asked.diploma_ids) == 1:
+            award_id = queries.get_diploma(site.db, current_school(), named[0]).award_id
+            current = queries.current_version(site.db, award_id)
+            return redirect(url_for("diplomas.show", diploma_id=current.id))
         return redirect(url_for("diplomas.index"))
     return redirect(url_for(".review", draft_id=draft_id))
 
@@ -120,11 +141,13 @@ def _draft(draft_id: str) -> Draft:
 
 
 def _reading(draft: Draft) -> dict[str, Any]:
-    """As much as can be said of the draft before something stands in the way."""
+    """Read and match the draft, as far as that goes before something stands in the way."""
     site, school, found = current_site(), current_school(), dict[str, Any]()
     try:
         order, roster = drafts.order_of(site.vault, draft)
         found.update(order=order, how=roster and roster.how, columns=roster and roster.columns)
+        with suppress(ChainError):
+            reconciling.catch_up(site, school, [order.replaces] if order.replaces else [])
         found["plan"] = plan = planning.plan(site, school, order)
     except Ambiguous as question:
         return {**found, "question": question}
@@ -132,19 +155,31 @@ def _reading(draft: Draft) -> dict[str, Any]:
         return {"columns": bad.columns, **found, "problems": bad.problems}
     except Refusal as refusal:
         return {**found, "refusal": str(refusal)}
+    new = plan.new_diplomas
     if not order.pdfs:
-        maker = designs.pdf_maker(site, school, plan.design_id)
-        found["printed"] = {key for row in plan.new.values() for key in maker.shown(row)}
+        makers = cache(partial(designs.pdf_maker, site, school))
+        found["printed"] = {
+            key for one in new for key in makers(plan.design_of(one)).shown(one.row)
+        }
     with suppress(ChainError):
-        found["cost"] = registering.estimated_wei(site.chain, len(plan.new) if order.each else 1)
-    return found
+        found["cost"] = registering.estimated_wei(site.chain, len(new) if order.each else 1)
+    noted = [one for one in plan.matches if one.note or one.choices or one.outcome not in _PLAIN]
+    noted = [one for one in noted if one.outcome is not Outcome.QUESTION]
+    return found | {
+        "new": new,
+        "questions": plan.having(Outcome.QUESTION),
+        "noted": noted,
+        "most_noted": _NOTED_SHOWN,
+        "warning": lost_files.warning(site.db, school),
+    }
 
 
-def _to_revoke(wish: DraftRequest) -> dict[str, Any]:
+def _to_revoke(asked: DraftRequest) -> dict[str, Any]:
     site, school = current_site(), current_school()
-    if wish.cohort_id:
-        members = queries.newest_first(school).filter_by(cohort_id=wish.cohort_id).limit(_SHOWN)
-        size = queries.get_cohort(site.db, school, wish.cohort_id).size
-        return {"diplomas": site.db.scalars(members).all(), "size": size}
-    diplomas = [queries.get_diploma(site.db, school, one) for one in wish.diploma_ids]
+    if asked.cohort_id:
+        members = queries.newest_first(school).filter_by(cohort_id=asked.cohort_id).limit(_SHOWN)
+        cohort = queries.get_cohort(site.db, school, asked.cohort_id)
+        return {"diplomas": site.db.scalars(members).all(), "size": cohort.size, "cohort": cohort}
+    award_ids = drafts.targets_of(site.db, school, asked).award_ids
+    diplomas = [queries.current_version(site.db, award_id) for award_id in award_ids]
     return {"diplomas": diplomas, "size": len(diplomas)}

@@ -1,21 +1,17 @@
 """The pages on which staff start a draft."""
 
-import io
-import zipfile
-from collections.abc import Sequence
-
 from flask import Blueprint, flash, redirect, request, url_for
 from flask.typing import ResponseReturnValue
-from werkzeug.datastructures import FileStorage
 
-from issuer_app.audit import log
-from issuer_app.awards import queries, revoking
+from issuer_app.awards import holders, queries, revoking
 from issuer_app.awards.models import Cohort
+from issuer_app.designs import services as designs
 from issuer_app.issuing import drafts
 from issuer_app.issuing.drafts import DraftRequest
 from issuer_app.portal.access import Who, allow, current_account, current_school
 from issuer_app.portal.forms import form_page, refusals_shown, text
 from issuer_app.portal.staff import draft_forms
+from issuer_app.portal.staff.draft_forms import zipped
 from issuer_app.rosters.rows import REQUIRED_COLUMNS, BadRows, parse_row
 from issuer_app.web.context import GET_POST, current_db, current_site
 from verifier.wording import count
@@ -30,8 +26,8 @@ def upload() -> ResponseReturnValue:
     if form.validate_on_submit() and "roster" in request.files:
         roster = request.files["roster"]
         pdfs = [file for file in request.files.getlist("pdfs") if file]
-        wish = DraftRequest(f"Issue from {(roster.filename or '')[:100]}")
-        return _review(wish, roster.read(), _zipped(pdfs) if pdfs else None)
+        asked = DraftRequest(f"Issue from {(roster.filename or '')[:100]}")
+        return _review(asked, roster.read(), zipped(pdfs) if pdfs else None)
     lead = "You will see how the file was read, and a preview, before anything is issued."
     more = [("Type in one diploma instead", url_for(".one"))]
     return form_page(form, "Issue diplomas", "Upload and check", lead, links=more)
@@ -41,7 +37,7 @@ def upload() -> ResponseReturnValue:
 @allow(Who.STAFF)
 def one() -> ResponseReturnValue:
     form = draft_forms.RowForm()
-    del form.pdf
+    del form.pdf, form.current_design
     if typed := _typed(form):
         return _review(DraftRequest("Issue one diploma", typed=typed))
     return form_page(form, "Issue one diploma", "Preview")
@@ -52,17 +48,28 @@ def one() -> ResponseReturnValue:
 def correct(diploma_id: str) -> ResponseReturnValue:
     site = current_site()
     diploma = queries.get_diploma(site.db, current_school(), diploma_id)
-    about = log.About(diploma.email, diploma.id)
-    log.access(site.db, diploma.school_id, current_account().email, "to correct the diploma", about)
+    student = holders.holder(site.db, diploma)
+    holders.log_look(site.db, diploma, current_account().email, "to correct the diploma")
     further = "\n".join(f"{key}: {value}" for key, value in diploma.fields.items())
     form = draft_forms.RowForm(obj=diploma, further=further)
-    if not site.db.get_one(Cohort, diploma.cohort_id).attested:
+    attested = site.db.get_one(Cohort, diploma.cohort_id).attested
+    if not attested:
         del form.pdf
+    if attested or diploma.design_id == designs.current_id(site.db, student.school):
+        del form.current_design
     if typed := _typed(form):
         pdf = request.files.get("pdf") if "pdf" in form else None
-        wish = DraftRequest("Correct a diploma", typed=typed, replaces=diploma.id)
-        return _review(wish, None, _zipped([pdf], drafts.TYPED_PDF) if pdf else None)
-    lead = "The replacement is issued first. Then the old diploma is revoked, and the student told."
+        asked = DraftRequest(
+            "Correct a diploma",
+            flags={"current_design": "current_design" in request.form},
+            typed=typed,
+            replaces=diploma.id,
+        )
+        return _review(asked, None, zipped([pdf], drafts.TYPED_PDF) if pdf else None)
+    lead = (
+        "The replacement is issued first. Then the old diploma is revoked, and the student told. "
+        "If you change only the address, the diploma stays as it is."
+    )
     return form_page(form, "Correct a diploma", "Preview", lead)
 
 
@@ -91,10 +98,10 @@ def revoke() -> ResponseReturnValue:
 
 
 def _review(
-    wish: DraftRequest, roster: bytes | None = None, pdfs: bytes | None = None
+    asked: DraftRequest, roster: bytes | None = None, pdfs: bytes | None = None
 ) -> ResponseReturnValue:
     draft = drafts.prepare(
-        current_db(), current_site().vault, current_account(), wish, roster, pdfs
+        current_db(), current_site().vault, current_account(), asked, roster, pdfs
     )
     return redirect(url_for("drafts.review", draft_id=draft.id))
 
@@ -108,7 +115,7 @@ def _typed(form: draft_forms.RowForm) -> dict[str, str] | None:
     if not all(key and colon for key, colon, _ in lines) or further.keys() & {*REQUIRED_COLUMNS}:
         form.further.errors = ["Write each detail as a name of its own, a colon and a value."]
         return None
-    cells = {**{column: form[column].data for column in REQUIRED_COLUMNS}, **further}
+    cells = {**{column: form[column].data or "" for column in REQUIRED_COLUMNS}, **further}
     try:
         parse_row(1, cells)
     except BadRows as bad:
@@ -117,13 +124,3 @@ def _typed(form: draft_forms.RowForm) -> dict[str, str] | None:
             form[str(column)].errors = [problem.cause]
         return None
     return cells
-
-
-def _zipped(files: Sequence[FileStorage], name: str | None = None) -> bytes:
-    if len(files) == 1 and (files[0].filename or "").lower().endswith(".zip"):
-        return bytes(files[0].read())
-    data = io.BytesIO()
-    with zipfile.ZipFile(data, "w") as archive:
-        for number, file in enumerate(files):  # A folder each, so that namesakes are noticed.
-            archive.writestr(f"{number}/{name or file.filename}", file.read())
-    return data.getvalue()

@@ -1,3 +1,5 @@
+"""Forms for a school's privacy terms, and for students' requests and consents."""
+
 from wtforms import BooleanField, DateField, IntegerField, TextAreaField
 from wtforms.validators import InputRequired, Length, NumberRange, Optional
 

@@ -4,10 +4,8 @@ from flask import Blueprint, flash, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from issuer_app.audit import log
-from issuer_app.awards import holders as students
-from issuer_app.awards import queries
+from issuer_app.awards import holders, queries
 from issuer_app.core.database import now
-from issuer_app.core.errors import NotFound
 from issuer_app.issuing import agreement
 from issuer_app.mail import queue as mail
 from issuer_app.mail.models import Kind
@@ -16,10 +14,11 @@ from issuer_app.portal.forms import Form, form_page, refusals_shown, text
 from issuer_app.portal.staff import privacy_forms
 from issuer_app.privacy import erasure, terms
 from issuer_app.sharing import consent, receipts
-from issuer_app.students import cases
+from issuer_app.students import cases, records
 from issuer_app.students.models import Outcome, Right, Student
 from issuer_app.web.context import GET_POST, current_db, current_site
 from issuer_app.web.downloads import download, streamed
+from verifier.wording import count
 
 pages = Blueprint("staff_privacy", __name__)
 
@@ -87,24 +86,30 @@ def case(case_id: str) -> ResponseReturnValue:
             )
             flash("The student has been told.")
             return redirect(url_for(".queue"))
-    log.access(site.db, found.school_id, by, "to read a request", log.About(found.student.email))
-    diplomas = students.diplomas_of(site.db, found.student)
+    records.log_look(site.db, found.student, by, "to read a request")
+    diplomas = queries.diplomas_of(site.db, found.student.id)
     return render_template("staff/request.html", case=found, form=form, diplomas=diplomas)
 
 
 @pages.route("/diplomas/<diploma_id>/erase", methods=GET_POST)
 @allow(Who.APPROVER)
-def erase(diploma_id: str) -> ResponseReturnValue:
-    site, student, form = current_site(), _holder(diploma_id), privacy_forms.EraseForm()
+def erase_holder(diploma_id: str) -> ResponseReturnValue:
+    return erase(_holder(diploma_id).id)
+
+
+@pages.route("/students/<student_id>/erase", methods=GET_POST)
+@allow(Who.APPROVER)
+def erase(student_id: str) -> ResponseReturnValue:
+    site, form = current_site(), privacy_forms.EraseForm()
+    student = records.get(site.db, current_school().id, student_id)
     if form.validate_on_submit():
-        done = erasure.erase(
-            site.db, site.vault, current_school(), student.email, current_account().email
-        )
+        done = erasure.erase(site.db, site.vault, student, current_account().email)
         flash("Erased. You can give the student this page’s address as their confirmation.")
         return redirect(cases.progress_path(site.vault, done))
+    diplomas = count(len(queries.diplomas_of(site.db, student.id)), "stored diploma")
     lead = (
-        f"This erases {student.email} from your school, with all their diplomas. It does not "
-        "revoke them: the student’s own copies stay valid."
+        f"This erases {student.label} from your school, with {diplomas}. It does not revoke "
+        "them: the student’s own copies stay valid."
     )
     return form_page(form, "Erase a student", "Erase for good", lead, kind="danger")
 
@@ -120,11 +125,17 @@ def ask_consent(diploma_id: str) -> ResponseReturnValue:
             collection = {"category": text(form.category), "purpose": text(form.collection_purpose)}
             processing = {"way": text(form.way), "purpose": text(form.purpose)}
             consent.ask(site, student, collection | until, processing | until, by)
-            mail.post(site.db, Kind.STUDENT_NEWS, student.email, student.school_id, student.id)
+            mail.post(
+                site.db,
+                Kind.STUDENT_NEWS,
+                student.mailing_address or "",
+                student.school_id,
+                student.id,
+            )
             flash("The student has been asked.")
             return redirect(request.path)
     chain = consent.current_chain(site, student)
-    log.access(site.db, student.school_id, by, "to see the consents", log.About(student.email))
+    records.log_look(site.db, student, by, "to see the consents")
     if "receipt" in request.args:
         return download(receipts.as_file(chain), "consent-receipt.json")
     cells = list(receipts.matrix(chain, now().date()))
@@ -132,8 +143,6 @@ def ask_consent(diploma_id: str) -> ResponseReturnValue:
 
 
 def _holder(diploma_id: str) -> Student:
-    site = current_site()
-    diploma = queries.get_diploma(site.db, current_school(), diploma_id)
-    if diploma.erased:
-        raise NotFound("This student has been erased.")
-    return students.record_of(site.db, diploma.school_id, diploma.email)
+    return holders.holder(
+        current_db(), queries.get_diploma(current_db(), current_school(), diploma_id)
+    )

@@ -1,3 +1,5 @@
+"""Forms for a school's staff, tokens and settings."""
+
 from wtforms import BooleanField, FloatField, PasswordField, RadioField, StringField
 from wtforms.validators import InputRequired, Length, NumberRange, Optional
 

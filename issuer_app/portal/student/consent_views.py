@@ -9,7 +9,7 @@ from flask.typing import ResponseReturnValue
 from issuer_app.core.database import now
 from issuer_app.portal.access import Who, allow
 from issuer_app.portal.forms import refusals_shown
-from issuer_app.portal.student.diploma_views import own_record
+from issuer_app.portal.student.own import own_record
 from issuer_app.sharing import consent, receipts
 from issuer_app.sharing import shares as sharing
 from issuer_app.sharing.consent_rules import Kind, id_of
@@ -62,7 +62,7 @@ def answer(student_id: str, request_id: str) -> ResponseReturnValue:
     site, student, form = current_site(), own_record(student_id), request.form
     with refusals_shown():
         consent.answer(site, student, request_id, form.get("answer", ""), form.get("signed", ""))
-        sharing.send_allowed(site.db, student)
+        sharing.send_allowed(site.db, site.vault, student)
         flash("Your answer is recorded and acknowledged. Keep a copy of your receipt.")
     return redirect(url_for(".index", student_id=student_id))
 

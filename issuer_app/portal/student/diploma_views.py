@@ -1,16 +1,20 @@
+"""A student signs in, downloads their diplomas, and looks after their addresses."""
+
 from flask import Blueprint, flash, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from issuer_app.accounts import links
 from issuer_app.accounts.models import Purpose
 from issuer_app.audit import log
-from issuer_app.awards import holders
+from issuer_app.awards import queries
+from issuer_app.core.errors import NotFound
 from issuer_app.mail.models import Kind
 from issuer_app.portal import sessions
 from issuer_app.portal.access import Who, allow, current_address
 from issuer_app.portal.forms import EmailForm, Form, form_page, refusals_shown, text
 from issuer_app.portal.mailed_links import mail_a_link
-from issuer_app.students.models import Student
+from issuer_app.portal.student.own import own_record, own_records
+from issuer_app.students import access
 from issuer_app.web.context import GET_POST, current_db, current_site
 from issuer_app.web.downloads import diploma_download
 from issuer_app.web.throttling import throttle
@@ -32,11 +36,22 @@ def sign_in() -> ResponseReturnValue:
 @pages.route(links.PATHS[Purpose.STUDENT] + "<token>", methods=GET_POST)
 @allow(Who.ANYONE)
 def enter(token: str) -> ResponseReturnValue:
-    site, form = current_site(), Form()
-    link = links.look_up(site.db, Purpose.STUDENT, token)
+    """Sign a student in by their link. If its address has several, ask whose records to open."""
+    db, form = current_db(), Form()
+    link = links.look_up(db, Purpose.STUDENT, token)
+    people = access.people_at(db, link.address)
+    if link.detail:
+        people = [person for person in people if link.detail in (one.id for one in person)][:1]
+        if not people:
+            raise links.LinkExpired(Purpose.STUDENT)
+    chosen = people
+    if len(people) > 1:
+        chosen = [person for person in people if person[0].id == request.form.get("student")]
+        if not chosen:
+            return render_template("student/choose.html", people=people)
     if form.validate_on_submit():
-        links.use(site.db, link)
-        sessions.start(link.address)
+        links.use(db, link)
+        sessions.start(link.address, [one.id for person in chosen for one in person])
         return redirect(url_for(".index"))
     return form_page(form, "Your diplomas are ready", "Show my diplomas")
 
@@ -44,22 +59,26 @@ def enter(token: str) -> ResponseReturnValue:
 @pages.route("/student/", methods=GET_POST)
 @allow(Who.STUDENT)
 def index() -> ResponseReturnValue:
-    site, form, address = current_site(), EmailForm(), current_address()
+    site, form, address, students = current_site(), EmailForm(), current_address(), own_records()
     if form.validate_on_submit():
         throttle("5/hour", address)
         with refusals_shown(form.email):
-            holders.offer_private_address(site.db, address, text(form.email))
+            access.offer_private(site.db, students, address, text(form.email))
             flash("We have sent a link to that address. Open it to confirm.")
             return redirect(url_for(".index"))
-    records = [(s, holders.diplomas_of(site.db, s)) for s in holders.reached_by(site.db, address)]
-    return render_template("student/diplomas.html", records=records, form=form)
+    records = [(one, queries.by_award(queries.diplomas_of(site.db, one.id))) for one in students]
+    may_add = any(access.may_manage_addresses(one, address) for one in students)
+    return render_template("student/diplomas.html", records=records, form=form, may_add=may_add)
 
 
 @pages.get("/student/diplomas/<diploma_id>")
 @allow(Who.STUDENT)
 def download(diploma_id: str) -> ResponseReturnValue:
-    _, diploma = holders.own_diploma(current_db(), current_address(), diploma_id)
-    return diploma_download(diploma, log.THE_STUDENT)
+    for student in own_records():
+        for diploma in queries.diplomas_of(current_db(), student.id):
+            if diploma.id == diploma_id:
+                return diploma_download(diploma, log.THE_STUDENT)
+    raise NotFound("You have no such diploma.")
 
 
 @pages.route(links.PATHS[Purpose.PRIVATE_ADDRESS] + "<token>", methods=GET_POST)
@@ -68,8 +87,8 @@ def confirm_address(token: str) -> ResponseReturnValue:
     site, form = current_site(), Form()
     link = links.look_up(site.db, Purpose.PRIVATE_ADDRESS, token)
     if form.validate_on_submit():
-        holders.confirm_private_address(site.db, link)
-        sessions.start(link.address)
+        students = access.confirm_private(site.db, link)
+        sessions.start(link.address, [one.id for one in students])
         flash("Your private address is confirmed.")
         return redirect(url_for(".index"))
     return form_page(form, "Confirm your address", "Confirm", link.address)
@@ -78,10 +97,17 @@ def confirm_address(token: str) -> ResponseReturnValue:
 @pages.post("/student/records/<student_id>/private-only")
 @allow(Who.STUDENT)
 def private_only(student_id: str) -> ResponseReturnValue:
-    wanted = "on" in request.form
-    holders.set_private_only(own_record(student_id), current_address(), wanted)
+    student, wanted = own_record(student_id), "on" in request.form
+    with refusals_shown():
+        access.set_private_only(current_db(), student, current_address(), wanted)
     return redirect(url_for(".index"))
 
 
-def own_record(student_id: str) -> Student:
-    return holders.own_record(current_db(), current_address(), student_id)
+@pages.post("/student/records/<student_id>/remove-address")
+@allow(Who.STUDENT)
+def remove_address(student_id: str) -> ResponseReturnValue:
+    student, email = own_record(student_id), request.form.get("email", "")
+    with refusals_shown():
+        access.remove_private(current_db(), student, current_address(), email)
+        flash(f"{email} no longer opens your diplomas.")
+    return redirect(url_for(".index"))

@@ -1,3 +1,5 @@
+"""Forms for a student's shares and requests."""
+
 from wtforms import BooleanField, IntegerField, SelectField, TextAreaField
 from wtforms.validators import InputRequired, Length, NumberRange
 

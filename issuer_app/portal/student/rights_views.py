@@ -4,11 +4,11 @@ from flask import Blueprint, flash, redirect, render_template, url_for
 from flask.typing import ResponseReturnValue
 
 from issuer_app.audit import log
-from issuer_app.awards import holders as students
+from issuer_app.awards import queries
 from issuer_app.portal.access import Who, allow
 from issuer_app.portal.forms import text
-from issuer_app.portal.student.diploma_views import own_record
 from issuer_app.portal.student.forms import CaseForm
+from issuer_app.portal.student.own import own_record
 from issuer_app.privacy import student_data, terms
 from issuer_app.sharing import notices
 from issuer_app.students import cases
@@ -38,8 +38,10 @@ def index(student_id: str) -> ResponseReturnValue:
             (one, cases.progress_path(site.vault, one))
             for one in cases.of_student(site.db, student)
         ],
-        notices=notices.about(site.db, [one.id for one in students.diplomas_of(site.db, student)]),
-        entries=log.of_student(site.db, student.school_id, student.email),
+        notices=notices.about(
+            site.db, [one.id for one in queries.diplomas_of(site.db, student.id)]
+        ),
+        entries=log.of_student(site.db, student.id),
     )
 
 

@@ -3,12 +3,12 @@
 from flask import Blueprint, flash, redirect, request, url_for
 from flask.typing import ResponseReturnValue
 
-from issuer_app.awards import holders as students
+from issuer_app.awards import queries
 from issuer_app.awards.models import State
 from issuer_app.portal.access import Who, allow
 from issuer_app.portal.forms import choices, form_page, refusals_shown, text
 from issuer_app.portal.student import forms
-from issuer_app.portal.student.diploma_views import own_record
+from issuer_app.portal.student.own import own_record
 from issuer_app.sharing import shares
 from issuer_app.sharing.models import Scope
 from issuer_app.web.context import GET_POST, current_db, current_site
@@ -25,7 +25,9 @@ def offer(student_id: str) -> ResponseReturnValue:
     form = forms.ShareForm(
         obj=asked.get(request.args.get("enquiry", "")), diploma=request.args.get("diploma")
     )
-    standing = {d.id: d for d in students.diplomas_of(site.db, student) if d.state is State.ISSUED}
+    standing = {
+        d.id: d for d in queries.diplomas_of(site.db, student.id) if d.state is State.ISSUED
+    }
     form.diploma.choices = choices(
         {d.id: f"{d.qualification}, {d.awarded_on}" for d in standing.values()}
     )

@@ -80,3 +80,64 @@ def test_a_reissue_that_fails_leaves_the_revoked_row_revoked(host):
         "--reissue", roster=ROSTER + f"{'W' * 500},w@example.org,BA,2026-06-25,1", fails=True
     )
     assert [one["new"] for one in host.issue()["diplomas"]] == [False] * 3
+
+
+def test_a_prepared_revocation_reaches_the_award_after_a_correction(portal):
+    old, staff = portal.host.issue()["diplomas"][0], portal.staff()
+    draft = staff.post_form(f"/revoke?id={old['id']}", reason="Plagiarism")
+    new = portal.host.correct(old, name="Élodie Marchant")
+    assert "Marchant" in staff.get(draft.request.path).text
+    page = staff.press(draft, "Yes, revoke")
+    portal.work()
+    assert (new["id"] in page.text, "Plagiarism" in page.text) == (True, True)
+    assert portal.host.verdicts([old, new]) == ["revoked"] * 2
+
+
+def test_revoking_a_replaced_diploma_is_refused_and_names_the_replacement(portal):
+    host, old = portal.host, portal.host.issue()["diplomas"][0]
+    new = host.correct(old, name="Élodie Marchant")
+    for target in (old["id"], old["file"]):
+        assert new["id"] in host.revoke(target, fails=True)
+    path = f"/api/v1/diplomas/{old['id']}/revocation"
+    answer = portal.visitor().post(path, json={"reason": "Why"}, headers=portal.token())
+    assert (answer.status_code, new["id"] in answer.json["message"]) == (409, True)
+    host.revoke(new["id"])
+    assert host.revoke(old["id"]) == "Already revoked.\n"
+
+
+def test_a_prepared_revocation_survives_an_erasure(portal):
+    diplomas, staff = portal.host.issue()["diplomas"], portal.staff()
+    ids = f"id={diplomas[0]['id']}&id={diplomas[1]['id']}"
+    draft = staff.post_form(f"/revoke?{ids}", reason="Copied from Élodie Marchand")
+    portal.host.erase(diplomas[0]["email"])
+    page = staff.get(draft.request.path)
+    assert ("Copied from (erased)" in page.text, "Marchand" in page.text) == (True, False)
+    staff.press(page, "Yes, revoke 2")
+    portal.work()
+    assert portal.host.verdicts(diplomas) == ["revoked", "revoked", "valid"]
+
+
+def test_with_the_node_down_a_diploma_and_a_cohort_are_both_queued(host):
+    single, cohort = (
+        host.issue()["diplomas"],
+        host.issue(roster=ROSTER.replace("2026", "2027"))["diplomas"],
+    )
+    with proxy(host.url) as node:
+        host.run("nodes", "--rpc", node.url)
+    for target in ([single[0]["file"]], ["--cohort", cohort[0]["cohort"]]):
+        assert "saved, and waiting" in host.revoke(*target, fails=True)
+    host.run("nodes", "--rpc", host.url)
+    host.resume()
+    assert host.verdicts([*cohort, *single]) == ["revoked"] * 4 + ["valid"] * 2
+
+
+def test_reinstating_never_leaves_two_valid_files(host):
+    first, second, third = host.issue()["diplomas"]
+    corrected_first = host.correct(first, name="Élodie Marchant")
+    assert corrected_first["id"] in host.as_owner("owner", "reinstate", first["id"], fails=True)
+    host.revoke("--cohort", first["cohort"])
+    reissued = host.issue("--answer", "3=reissue")["diplomas"][1]
+    host.as_owner("owner", "reinstate", "--cohort", first["cohort"])
+    files = [first, corrected_first, second, reissued, third]
+    assert host.verdicts(files) == ["revoked", "valid", "revoked", "valid", "valid"]
+    assert "as the chain has them" in host.run("doctor")

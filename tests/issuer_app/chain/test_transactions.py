@@ -7,10 +7,11 @@ from sqlalchemy import select
 
 from issuer_app.awards import files, queries, revoking
 from issuer_app.awards.models import Diploma
+from issuer_app.awards.revoking import Targets
 from issuer_app.chain.models import Transaction
 from issuer_app.core import leases
 from issuer_app.issuing import stage1_store
-from issuer_app.issuing.planning import Order
+from issuer_app.issuing.orders import Order
 from issuer_app.rosters.reader import read_roster
 from issuer_app.schools.services import get_school
 from issuer_app.worker import jobs
@@ -150,9 +151,11 @@ def test_the_first_version_may_be_the_one_that_lands(office):
     office.site.settings.replace_after_seconds = 0
     office.node.fault = on(SEND, lambda request: result(request, "0x" + "00" * 32))
     office.work(1)
-    assert len(office.transactions()[0].versions) == 2
+    first, *later = office.transactions()[0].versions
     office.rpc("evm_mine")
     assert (office.work(), office.mined()) == ({"issued"}, 1)
+    assert later
+    assert office.rpc("eth_getTransactionReceipt", first.hash)
 
 
 def test_a_late_receipt_or_a_polling_error_is_pending_and_never_failed(office):
@@ -185,7 +188,7 @@ def test_a_balance_short_of_the_data_fee_waits_and_says_how_to_fund_it(office):
     advice = f"{office.signer} cannot pay the transaction fee. Send it ether"
     assert advice in office.host.issue(fails=True)
     assert office.work() == {"pending"}
-    assert advice in leases.delays(office.site)[0]
+    assert advice in leases.delays(office.site.db)[0]
     office.node.fault = lambda request, forward: forward(request)
     assert (office.work(), office.mined()) == ({"issued"}, 1)
 
@@ -198,7 +201,9 @@ def test_a_reorganisation_that_drops_a_mined_transaction_is_survived(office, cha
         office.work()
         root = queries.get_cohort(office.site.db, office.school, cohort).root
         with office.site.transaction():
-            revoking.decide(office.site.db, office.school, [root], "Why", "a test")
+            revoking.decide(
+                office.site.db, office.school.id, Targets(digests=[root]), "Why", "a test"
+            )
     office.site.settings.confirmations, before = 3, office.mined()
     office.rpc("anvil_mine", "0x3")
     fork = office.rpc("evm_snapshot")

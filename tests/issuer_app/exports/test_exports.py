@@ -38,7 +38,7 @@ def own(left, tmp_path):
 def test_every_table_is_exported_or_known_to_stay():
     staying = {
         *("accounts", "recovery_codes", "visits", "links", "api_tokens", "idempotency_keys"),
-        *("applications", "drafts", "mails", "leases", "source_files"),
+        *("applications", "drafts", "mails", "leases", "source_files", "alerts"),
         *("transactions", "transaction_versions"),
     }
     apart = {"schools", "signer_keys", "stationery", "stored_files"}
@@ -139,7 +139,7 @@ def test_once_the_signer_is_replaced_only_the_new_home_can_sign(host, tmp_path):
 def test_a_school_can_leave_with_a_damaged_file_a_waiting_cohort_and_no_node(host, tmp_path):
     damaged = host.issue()["diplomas"][0]["id"]
     with host.site() as site, site.database.engine.begin() as connection:
-        query = text("UPDATE stored_files SET sealed = :junk WHERE diploma_id = :id")
+        query = text("UPDATE stored_files SET encrypted = :junk WHERE diploma_id = :id")
         connection.execute(query, {"junk": b"junk", "id": damaged})
     later = ROSTER.replace("2026", "2027")
     with proxy(host.url, on("eth_sendRawTransaction", lambda r: error(r, "busy"))) as node:
@@ -153,3 +153,16 @@ def test_a_school_can_leave_with_a_damaged_file_a_waiting_cohort_and_no_node(hos
     own = Installation(tmp_path / "own", host.url)
     own.run("import", tmp_path / "north.export")
     assert own.verdicts(own.issue(roster=later)["diplomas"]) == ["valid"] * 3
+
+
+def test_an_erased_award_is_still_held_back_after_a_move(host, tmp_path):
+    host.issue()
+    host.erase("elodie@example.org")
+    host.run("export", "--school", "north", "--out", tmp_path / "north.export")
+    own = Installation(tmp_path / "own", host.url)
+    own.run("import", tmp_path / "north.export")
+    assert [one["outcome"] for one in own.issue()["diplomas"]] == [
+        "held_back",
+        "unchanged",
+        "unchanged",
+    ]

@@ -7,7 +7,7 @@ from sqlalchemy import text
 
 from diploma_format import read_diploma
 from issuer_app.issuing import foreground
-from issuer_app.issuing.planning import Order
+from issuer_app.issuing.orders import Order
 from issuer_app.rosters.reader import read_roster
 from issuer_app.schools.services import get_school
 from tests.installation import ROSTER
@@ -69,7 +69,8 @@ def test_a_mended_spelling_does_not_quietly_leave_two_valid_diplomas(host):
     mended = ROSTER.replace("Marchand", "Marchant")
     assert f"already holds diploma {first['id']}" in host.issue(roster=mended, fails=True)
     host.revoke(first["id"])
-    assert host.verdicts([first, host.issue(roster=mended)["diplomas"][0]]) == ["revoked", "valid"]
+    second = host.issue("--reissue", roster=mended)["diplomas"][0]
+    assert host.verdicts([first, second]) == ["revoked", "valid"]
 
 
 def test_a_similar_diploma_can_be_allowed(host):
@@ -178,8 +179,8 @@ def test_a_download_is_the_issued_file(host):
 def test_a_stored_file_cannot_be_swapped_for_another(host):
     diploma = host.issue()["diplomas"][0]
     with host.site() as site:
-        other = "SELECT sealed FROM stored_files WHERE diploma_id != :id"
-        swap = f"UPDATE stored_files SET sealed = ({other}) WHERE diploma_id = :id"
+        other = "SELECT encrypted FROM stored_files WHERE diploma_id != :id"
+        swap = f"UPDATE stored_files SET encrypted = ({other}) WHERE diploma_id = :id"
         site.db.execute(text(swap), {"id": diploma["id"]})
         site.db.commit()
     said = host.run(

@@ -12,7 +12,7 @@ from issuer_app.accounts.models import ApiToken
 from issuer_app.core.database import Model
 from issuer_app.schools.models import Application
 from issuer_app.sharing.models import Enquiry
-from issuer_app.students.models import Case, Student
+from issuer_app.students.models import Case
 from tests.installation import ROSTER
 
 PUBLIC = {
@@ -25,8 +25,8 @@ OWN_PAGES = {
     "anonymous": None,
     "student": r"/student/",
     "operator": r"/operator/|/account",
-    "preparer": r"/(account|diplomas|cohorts|issue|revoke|design)",
-    "approver": r"/(account|diplomas|cohorts|issue|revoke|design|school/)",
+    "preparer": r"/(account|diplomas|cohorts|issue|revoke|design|attention/$)",
+    "approver": r"/(account|diplomas|cohorts|issue|revoke|design|school/|attention/)",
     "token": r"/api/v1/",
 }
 NORTHS_SECRETS = re.compile("Marchand|elodie@|00017|approver@north|%PDF")
@@ -40,7 +40,7 @@ def norths(portal):
     diploma, staff = portal.host.issue()["diplomas"][0], portal.staff()
     portal.token()
     student = portal.student(diploma["email"])
-    record = f"/student/records/{portal.site.db.scalar(select(Student.id))}/"
+    record = f"/student/records/{diploma['student']}/"
     student.post_form(record, right="message", message="I am Ms Marchand")
     asking = {"recipient": "Acme", "recipient_email": "hr@example.com", "purpose": "Hiring"}
     portal.visitor().post_form("/ask", school="north", student=diploma["email"], **asking)
@@ -52,7 +52,7 @@ def norths(portal):
         "cohort_id": diploma["cohort"],
         "draft_id": draft.rpartition("/")[2],
         "token_id": first(select(ApiToken.id)),
-        "student_id": first(select(Student.id)),
+        "student_id": diploma["student"],
         "case_id": first(select(Case.id)),
         "enquiry_id": first(select(Enquiry.id)),
         "request_id": "0" * 64,

@@ -16,7 +16,7 @@ from issuer_app.awards.models import Cohort, StoredFile
 from issuer_app.core.database import now, rows_changed
 from issuer_app.issuing.models import Draft
 from issuer_app.worker.queue import Queue
-from tests.installation import ROSTER, Installation
+from tests.installation import ROSTER, Installation, roster_of, row
 from tests.passkeys import ELODIE, RECRUITER, Graduate
 from tests.portal import Portal
 from tests.processes import run
@@ -123,7 +123,7 @@ def test_the_retention_period_runs_by_itself_from_the_latest_diploma(portal):
     Graduate(portal, "lee2@example.org").asks_for("restriction")
     rows_changed(portal.site.db, update(Cohort).values(created_at=now() - timedelta(days=400)))
     portal.site.db.commit()
-    portal.host.issue(roster=f"{HEADER}\nLee Min,lee1@example.org,MA,2027-06-25,1")
+    portal.host.issue(roster=f"{HEADER}\nLee Min,lee1@example.org,MA,2027-06-25,00018")
     portal.host.run("retention", "14", "--school", "north")
     portal.work(1)
     assert len(portal.host.listed()) == 4
@@ -202,3 +202,16 @@ def test_a_former_address_and_a_share_with_oneself_are_erased_too(portal):
     )
     host.run("erase", PRIVATE, "--school", "north", "--yes")
     assert found_in(everything_stored(host), ["Marchand", ELODIE, PRIVATE]) == []
+
+
+def test_an_erasure_leaves_words_alone_that_may_mean_something_else(portal):
+    names = ["Will", "Lee Min", "Lee Min", "Other Student"]
+    rows = [
+        row(name, f"s{n}@example.org", student_id=str(2026 + n)) for n, name in enumerate(names)
+    ]
+    *_, other = portal.host.issue(roster=roster_of(*rows))["diplomas"]
+    reason = "The senate will hear the appeal in 2026, with Lee Min as a witness"
+    portal.host.run("revoke", other["id"], "--school", "north", "--reason", reason)
+    portal.host.erase("s0@example.org")
+    portal.host.erase("s1@example.org")
+    assert reason in portal.staff().get(f"/diplomas/{other['id']}").text

@@ -25,13 +25,13 @@ from hashlib import sha256
 from pathlib import Path
 from urllib.parse import urlsplit
 
+from issuer_app.diplomas import finishing, issuing, rendering
+from issuer_app.diplomas.models import Cohort
+from issuer_app.diplomas.planning import Order
 from reportlab.pdfgen.canvas import Canvas
 from sqlalchemy import select
 
 import issuer_app
-from issuer_app.diplomas import finishing, issuing, rendering
-from issuer_app.diplomas.models import Cohort
-from issuer_app.diplomas.planning import Order
 from issuer_app.mail import letters
 from issuer_app.mail.models import Mail
 from issuer_app.rosters.options import Options

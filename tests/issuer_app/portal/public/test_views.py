@@ -44,10 +44,10 @@ def test_a_private_address_outlasts_the_schools(portal):
     private.press(page, "Stop the school")
     assert "Marchand" not in at_school.get("/student/").text
     assert "Marchand" in portal.student("home@example.net").get("/student/").text
-    assert {letter.to for letter in portal.letters(ELODIE)} == {"home@example.net"}
-    assert "given this address up" in portal.host.issue(
-        roster=ROSTER.replace("MSc", "BA"), fails=True
-    )
+    portal.host.issue(roster=ROSTER.replace("MSc", "BA"))
+    assert "issued your diploma: BA" in portal.letters("home@example.net")[0].text
+    assert not [letter for letter in portal.letters(ELODIE) if "\nhttp" in letter.text]
+    assert at_school.diplomas() == set()
 
 
 def test_the_check_page_keeps_nothing_and_names_what_is_wrong(portal):

@@ -8,6 +8,7 @@ import zipfile
 import pytest
 
 from issuer_app.awards import revoking
+from issuer_app.awards.revoking import Targets
 from issuer_app.core import leases
 from issuer_app.schools.services import get_school
 from issuer_app.worker import jobs
@@ -275,7 +276,11 @@ def test_stuck_jobs_take_turns_with_new_ones(portal):
     for number in range(40):
         with site.transaction():
             revoking.decide(
-                site.db, get_school(site.db, "north"), [bytes([number]) * 32], "Why", "us"
+                site.db,
+                get_school(site.db, "north").id,
+                Targets(digests=[bytes([number]) * 32]),
+                "Why",
+                "us",
             )
     for job in list(jobs.due(site.db, site.settings)):
         with site.transaction():

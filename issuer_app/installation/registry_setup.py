@@ -1,15 +1,10 @@
 """Giving an installation its registry: a new one, or one that exists."""
 
 from collections.abc import Sequence
-from datetime import timedelta
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from sqlalchemy import select
-
 from issuer_app.chain import keys, transactions
-from issuer_app.chain.models import Transaction, Version
-from issuer_app.core.database import now
 from issuer_app.core.errors import Refusal
 from issuer_app.core.settings import Settings
 from issuer_app.installation.site import Site
@@ -81,12 +76,9 @@ def kept_registrar(site: Site) -> "LocalAccount":
 
 
 def resend_registrars(site: Site) -> None:
-    """See the last day's transactions through, as nobody waits for them beyond one block."""
+    """Offer the registrar's recent transactions again, as nobody waits for their confirmation."""
     if _registrar_file(site).exists():
-        key = kept_registrar(site)
-        own = select(Version.hash).join(Transaction).where(Transaction.sender == key.address)
-        if site.db.scalar(own.where(Version.signed_at > now() - timedelta(days=1)).limit(1)):
-            transactions.TransactionQueue(site.database, site.chain, key).send()
+        transactions.resend_recent(site.database, site.chain, kept_registrar(site))
 
 
 def _registrar_file(site: Site) -> Path:

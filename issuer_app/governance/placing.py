@@ -1,0 +1,202 @@
+"""Finding the cohort, student and award of a file that is brought back into the records."""
+
+from collections.abc import Iterable
+from datetime import datetime, timedelta
+from typing import NamedTuple
+
+from sqlalchemy import insert, select
+from sqlalchemy.orm import Session
+
+import diploma_format
+from diploma_format import Record
+from diploma_format.record import new_id
+from issuer_app.awards import erased, holders, queries, revoking, search
+from issuer_app.awards.models import (
+    Award,
+    Cohort,
+    Diploma,
+    Origin,
+    Revocation,
+    SearchTerm,
+    State,
+)
+from issuer_app.core.errors import Refusal
+from issuer_app.installation.site import Site
+from issuer_app.issuing import recognising, reconciling
+from issuer_app.issuing.known import Known, KnownAward
+from issuer_app.privacy import merging, removal
+from issuer_app.rosters.rows import Row
+from issuer_app.schools.models import School
+from issuer_app.students.identity import likeness, number_key
+from issuer_app.students.models import Student
+
+LOOKALIKE = (
+    "A diploma that was brought back resembles another student's. Merge the two if they are one."
+)
+DUPLICATE = "Its award was issued again, or revoked, while the records lacked this file."
+
+_A_SECOND = timedelta(seconds=1)  # A record's time has no fractions.
+
+
+class Found(NamedTuple):
+    """A file that the chain says the school issued."""
+
+    read: diploma_format.Diploma
+    issued_at: datetime
+
+    @property
+    def row(self) -> Row:
+        said = self.read.record
+        return Row(1, said.recipient_name, "", said.qualification, said.awarded_on, said.details)
+
+
+def add(site: Site, school: School, found: Found) -> tuple[Diploma, str]:
+    """Add the file's diploma, and say what became of it.
+
+    Of an erased student's file it keeps only what an erasure would have left.
+    """
+    db, read, row = site.db, found.read, found.row
+    cohort = _cohort(db, school, read)
+    revoked = queries.revoked_digests(school.id)
+    valid = not db.scalar(revoked.where(Revocation.digest.in_([read.digest, read.root])).limit(1))
+    trace = erased.traces(db, site.vault, school, [row]).get(row.line)
+    is_erased = _is_erased(site, found, trace)
+    if is_erased:
+        award, text = _erased_award(db, school, found, trace, valid), ""
+    else:
+        award, text = _award(db, school, row, read.record, trace)
+    stands = valid and _may_stand(db, award, read.record)
+    diploma = Diploma(
+        id=read.record.id,
+        school_id=school.id,
+        cohort_id=cohort.id,
+        award_id=award.id,
+        line=0,
+        chunk=0,
+        rank=queries.free_rank_at(db, school.id, found.issued_at),
+        likeness=likeness(row.name, row.qualification, row.awarded_on),
+        name=row.name,
+        qualification=row.qualification,
+        awarded_on=row.awarded_on,
+        fields=dict(row.fields),
+        state=State.ISSUED if stands else State.REVOKING if valid else State.REVOKED,
+        digest=read.digest,
+        proof=b"".join(read.proof),
+    )
+    if is_erased:
+        erased.remember(db, site.vault, school, [diploma])
+        for column, value in removal.BLANK.items():
+            setattr(diploma, column, value)
+    else:
+        owner = {"school_id": school.id, "rank": diploma.rank}
+        db.execute(insert(SearchTerm), [{"term": one, **owner} for one in search.terms(row)])
+    db.add(diploma)
+    cohort.size += 1
+    if not valid:
+        return diploma, "It is back, and revoked."
+    if not stands:
+        revoking.withdraw(db, school.id, [read.digest], reconciling.BY, DUPLICATE)
+        return diploma, f"{DUPLICATE} So it is being revoked."
+    award.revoked_at = None
+    if not is_erased:
+        holders.rename_after_newest(db, db.get_one(Student, award.student_id))
+    return diploma, text
+
+
+def _is_erased(site: Site, found: Found, trace: erased.Trace | None) -> bool:
+    """Whether the file was erased, or its award was and the file is not a later reissue."""
+
+    def erased_at(diploma_ids: Iterable[str]) -> int:
+        marks = [removal.mark(site.vault, one) for one in diploma_ids]
+        return max(site.chain.registry.stamps.times(marks))
+
+    if erased_at([found.read.record.id]):
+        return True
+    if trace is None or not trace.certain:
+        return False
+    versions = queries.versions_of(site.db, trace.award_id)
+    return not 0 < erased_at(one.id for one in versions) <= found.issued_at.timestamp()
+
+
+def _erased_award(
+    db: Session, school: School, found: Found, trace: erased.Trace | None, valid: bool
+) -> Award:
+    if trace and (trace.certain or not valid or not _stands(db, trace.award_id)):
+        return db.get_one(Award, trace.award_id)
+    db.add(award := Award(id=found.read.record.id, school_id=school.id))
+    db.flush()
+    return award
+
+
+def _stands(db: Session, award_id: str) -> bool:
+    return queries.current_version(db, award_id).state is State.ISSUED
+
+
+def _cohort(db: Session, school: School, read: diploma_format.Diploma) -> Cohort:
+    cohort = db.scalar(select(Cohort).filter_by(school_id=school.id, root=read.root))
+    if cohort is None:
+        times = dict.fromkeys(
+            ["created_at", "tree_built_at", "confirmed_at"], read.record.created_at
+        )
+        db.add(
+            cohort := Cohort(school_id=school.id, root=read.root, origin=Origin.UNKNOWN, **times)
+        )
+        db.flush()
+    if not cohort.is_from_elsewhere:
+        raise Refusal("Its cohort was cancelled.")
+    if cohort.origin is Origin.UNKNOWN:
+        cohort.origin = Origin.ACCEPTED
+    return cohort
+
+
+def _award(
+    db: Session, school: School, row: Row, record: Record, trace: erased.Trace | None
+) -> tuple[Award, str]:
+    """The file's award. A file has no address, so only a student number recognises its student."""
+    known = Known.near(db, school.id, [row])
+    numbered = known.by_number.get(number_key(row.number), [])
+    person = recognising.recognise(known, row) or next(
+        (p for p in numbered if p.awards_like(row)), None
+    )
+    if person and (
+        same := [one for one in person.awards_like(row) if _is_version(db, one, record)]
+    ):
+        return db.get_one(Award, same[0].id), "It is back, with its award."
+    if person:
+        student, text = db.get_one(Student, person.id), "It is back, with its student."
+        student.doubt = merging.TWO_VALID if person.awards_like(row) else student.doubt
+    else:
+        student = Student(id=new_id(), school_id=school.id, name=row.name)
+        student.set_number(row.number)
+        student.doubt = LOOKALIKE if recognising.doubt(known, row) else None
+        text = "It is back. Upload its roster again to give the student their address."
+    student.graduated = True
+    db.add(student)
+    db.flush()
+    award_id = trace.award_id if trace and trace.certain else record.id
+    award = db.merge(Award(id=award_id, school_id=school.id, student_id=student.id))
+    db.flush()
+    return award, f"{text} {student.doubt or ''}".strip()
+
+
+def _is_version(db: Session, award: KnownAward, record: Record) -> bool:
+    """Whether the file is a version of this award. If an older diploma still stands, it is not."""
+    standing = award.in_state(State.ISSUED)
+    return (
+        standing is None or db.get_one(Cohort, standing.cohort_id).created_at >= record.created_at
+    )
+
+
+def _may_stand(db: Session, award: Award, record: Record) -> bool:
+    """Whether the file may stand: not if its award has since been reissued or revoked here."""
+    versions = queries.versions_of(db, award.id)
+    if any(one.state in (State.PENDING, State.ISSUED) for one in versions):
+        return False
+    # A correction or reissue elsewhere revoked the versions before it, but not the award.
+    decided_here = (queries.revocation_of(db, one) for one in versions)
+    return all(
+        one is None
+        or one.reason == reconciling.OUTSIDE_REASON
+        or one.requested_at < record.created_at + _A_SECOND
+        for one in decided_here
+    )

@@ -1,0 +1,57 @@
+"""What a school asks to have issued, and what becomes of each row."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from enum import StrEnum
+
+from issuer_app.issuing.own_pdfs import OwnPdfs
+from issuer_app.rosters.rows import Row
+
+
+class Answer(StrEnum):
+    """What staff can say about a row. Each row offers only those that fit it."""
+
+    SAME_STUDENT = "same-student"
+    OTHER_STUDENT = "other-student"
+    CORRECT = "correct"
+    SECOND_AWARD = "second-award"
+    REISSUE = "reissue"
+    USE_ADDRESS = "use-address"
+    SKIP = "skip"
+
+
+class Outcome(StrEnum):
+    NEW = "new"
+    UNCHANGED = "unchanged"
+    ADDRESS_CHANGED = "address_changed"
+    CORRECTED = "corrected"
+    REISSUED = "reissued"
+    HELD_BACK = "held_back"
+    SKIPPED = "skipped"
+    QUESTION = "question"
+
+    @property
+    def makes_diploma(self) -> bool:
+        return self in (Outcome.NEW, Outcome.CORRECTED, Outcome.REISSUED)
+
+
+@dataclass(frozen=True)
+class Order:
+    rows: Sequence[Row]
+    by: str
+    pdfs: OwnPdfs | None = None
+    """Attest these instead of rendering."""
+    each: bool = False
+    """Register every digest by itself."""
+    reissue: bool = False
+    """Issue again the awards that were revoked or erased."""
+    allow_similar: bool = False
+    """Take each row that resembles a standing award as an award of its own."""
+    correct: bool = False
+    """Take each row that resembles one standing award as its correction."""
+    current_design: bool = False
+    """Give corrections the school's present design, and not the one that they had."""
+    replaces: str | None = None
+    """The diploma that the one row corrects."""
+    answers: Mapping[int, Answer] = field(default_factory=dict)
+    """By line. They outrank the flags above."""

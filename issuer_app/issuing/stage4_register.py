@@ -1,0 +1,45 @@
+"""Stage 4: get a cohort's root, or each of its digests, into the registry."""
+
+from sqlalchemy import Select, select
+from sqlalchemy.orm import Session
+
+from issuer_app.awards import queries
+from issuer_app.awards.models import Cohort
+from issuer_app.installation.site import Site
+from issuer_app.schools import locking, registering
+from issuer_app.schools.models import School
+
+
+def register(site: Site, cohort: Cohort) -> bool:
+    """Send what the chain lacks, without waiting. Returns whether all of it is confirmed."""
+    school = site.db.get_one(School, cohort.school_id)
+    return registering.advance(
+        site, school, "issue", queries.cohort_entries(site.db, cohort), cohort.id
+    )
+
+
+def waiting_entries(db: Session, school: School) -> list[bytes]:
+    """What must be registered for the school's rendered cohorts to be confirmed."""
+    rendered = queries.waiting_cohorts().where(Cohort.tree_built_at.is_not(None))
+    lost = select(Cohort).filter_by(resend=True)
+    cohorts = [
+        one
+        for query in (rendered, lost)
+        for one in db.scalars(query.filter_by(school_id=school.id))
+    ]
+    return [entry for cohort in cohorts for entry in queries.cohort_entries(db, cohort)]
+
+
+def lost() -> Select[str]:
+    """The ids of the released cohorts that a reorganisation has taken off the chain."""
+    return select(Cohort.id).filter_by(resend=True)
+
+
+def register_again(site: Site, cohort_id: str) -> bool:
+    """Register a cohort that the chain has lost. Returns whether it is confirmed again."""
+    cohort = site.db.get_one(Cohort, cohort_id)
+    if confirmed := register(site, cohort):
+        with site.transaction() as db:
+            locking.note_confirmation(db, cohort.school_id)
+            cohort.resend = False
+    return confirmed

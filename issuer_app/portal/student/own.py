@@ -1,0 +1,19 @@
+"""The records that the student who is signed in has opened."""
+
+from issuer_app.core.errors import NotFound
+from issuer_app.portal.access import current_address
+from issuer_app.portal.sessions import opened_student_ids
+from issuer_app.students import access
+from issuer_app.students.models import Student
+from issuer_app.web.context import current_db
+
+
+def own_records() -> list[Student]:
+    return access.opened(current_db(), current_address(), opened_student_ids())
+
+
+def own_record(student_id: str | None) -> Student:
+    for student in own_records():
+        if student.id == student_id:
+            return student
+    raise NotFound("You have no such record.")
