@@ -9,7 +9,7 @@ from sqlalchemy.orm import Session
 
 from diploma_format.record import new_id
 from issuer_app.audit import log
-from issuer_app.awards import holders, queries
+from issuer_app.awards import doubts, holders, queries
 from issuer_app.awards.models import Award, Cohort, Diploma, Revocation, State
 from issuer_app.core.database import now, rows_changed
 from issuer_app.core.errors import Refusal
@@ -52,8 +52,9 @@ def decide(db: Session, school_id: int, targets: Targets, reason: str, by: str) 
     diplomas = [queries.current_version(db, one) for one in targets.award_ids]
     diplomas += [_unless_replaced(db, db.get_one(Diploma, one)) for one in targets.diploma_ids]
     decided = [*map(released_digest, diplomas), *targets.digests]
-    _revoke_awards(db, {diploma.award_id for diploma in diplomas})
+    _revoke_awards(db, revoked := {diploma.award_id for diploma in diplomas})
     withdraw(db, school_id, decided, by, **terms)
+    doubts.settle_by_revocation(db, revoked)
     for cohort in [db.get_one(Cohort, one) for one in targets.cohort_ids]:
         if cohort.confirmed_at is None:
             raise Refusal(f"Cohort {cohort.id} is not confirmed yet, so it cannot be revoked.")
@@ -61,6 +62,7 @@ def decide(db: Session, school_id: int, targets: Targets, reason: str, by: str) 
         digests = [*queries.cohort_entries(db, cohort), *corrections]
         _revoke_awards(db, award_ids)
         withdraw(db, school_id, digests, by, cohort_id=cohort.id, **terms)
+        doubts.settle_by_revocation(db, award_ids)
         decided += digests
     return decided
 

@@ -38,10 +38,10 @@ from issuer_app.schools.services import get_school
 from issuer_app.sharing import notices
 from verifier.wording import count
 
-_FOR_ALL = (
-    "To answer all alike: --correct takes each row as a correction, and --allow-similar as an "
-    "award of its own."
-)
+_FOR_ALL = {
+    Answer.CORRECT: "With --correct, each row that differs from its student's diploma corrects it.",
+    Answer.SECOND_AWARD: "With --allow-similar, each such row is an award of its own.",
+}
 
 
 def _answers(
@@ -131,7 +131,7 @@ def issue(
         *started.notes,
         f"Issued {count(_made(counts), 'diploma')} for {school.name}.",
         *[f"{_known(counts):,} already issued, and not issued again."] * bool(_known(counts)),
-        *_further_counts(counts, started.erased),
+        *_further_counts(counts, started.erased, flags["reissue"]),
         *(f"Transaction {transaction}" for transaction in transactions),
         f"The PDFs are in {out}."
         if out
@@ -151,7 +151,8 @@ def _questions(unanswered: planning.Unanswered) -> str:
         lines.append(f"  Line {problem.line}: {problem.cause}")
         choices = unanswered.choices[problem.line].items()
         lines += [f"    --answer {problem.line}={answer}  {meaning}" for answer, meaning in choices]
-    return "\n".join([*lines, _FOR_ALL])
+    offered = {answer for choices in unanswered.choices.values() for answer in choices}
+    return "\n".join([*lines, *(hint for one, hint in _FOR_ALL.items() if one in offered)])
 
 
 def _rehearse(site: Site, school: School, order: Order, as_json: bool) -> None:
@@ -169,8 +170,8 @@ def _rehearse(site: Site, school: School, order: Order, as_json: bool) -> None:
     summary = f"{count(_made(counts), 'diploma')} to issue, {_known(counts):,} already issued."
     say(
         *plan.notes,
-        *_further_counts(counts, plan.erased),
         f"{summary} Nothing was changed.",
+        *_further_counts(counts, plan.erased, order.reissue),
         err=as_json,
     )
 
@@ -211,11 +212,12 @@ def _known(counts: Mapping[Outcome, int]) -> int:
     return counts[Outcome.UNCHANGED] + counts[Outcome.ADDRESS_CHANGED] + counts[Outcome.HELD_BACK]
 
 
-def _further_counts(counts: Mapping[Outcome, int], erased: int) -> Iterator[str]:
+def _further_counts(counts: Mapping[Outcome, int], erased: int, reissue: bool) -> Iterator[str]:
     if erased:
         yield f"{erased:,} of those erased, and held back."
     if held_back := counts[Outcome.HELD_BACK] - erased:
-        yield f"{held_back:,} of those revoked; --reissue would issue them anew."
+        advice = "see the notes above" if reissue else "--reissue would issue them anew"
+        yield f"{held_back:,} of those revoked; {advice}."
     if moved := counts[Outcome.ADDRESS_CHANGED]:
         yield f"{moved:,} with a new address."
     if corrected := counts[Outcome.CORRECTED]:

@@ -91,15 +91,15 @@ def _store(
     site: Site, school: School, found: Found, content: bytes, by: str
 ) -> tuple[Diploma, str]:
     db = site.db
-    diploma, text = db.get(Diploma, found.read.record.id), "Its stored file is renewed."
+    diploma, text = db.get(Diploma, found.read.record.id), ""
     if diploma is None:
         diploma, text = placing.add(site, school, found)
     elif diploma.school_id != school.id or diploma.digest != found.read.digest:
         raise Refusal("Another diploma in the records has its id.")
     if diploma.erased:
-        return diploma, "Its student has been erased, so the file is not kept."
+        return diploma, f"Its student has been erased, so the file is not kept. {text}".strip()
     encrypted = files.encrypt(site.vault, diploma.id, content)
     db.merge(StoredFile(diploma_id=diploma.id, stationery_hash=None, encrypted=encrypted))
     about = holders.subjects(db, Diploma.id == diploma.id)
     log.write(db, school.id, "recovery", by, "to bring the diploma back from its file", about)
-    return diploma, text
+    return diploma, text or "Its stored file is renewed."

@@ -10,7 +10,7 @@ from sqlalchemy.orm import Session
 import diploma_format
 from diploma_format import Record
 from diploma_format.record import new_id
-from issuer_app.awards import erased, holders, queries, revoking, search
+from issuer_app.awards import doubts, erased, holders, queries, revoking, search
 from issuer_app.awards.models import (
     Award,
     Cohort,
@@ -23,16 +23,13 @@ from issuer_app.awards.models import (
 from issuer_app.core.errors import Refusal
 from issuer_app.installation.site import Site
 from issuer_app.issuing import recognising, reconciling
-from issuer_app.issuing.known import Known, KnownAward
-from issuer_app.privacy import merging, removal
+from issuer_app.issuing.known import Known, KnownAward, Person
+from issuer_app.privacy import removal
 from issuer_app.rosters.rows import Row
 from issuer_app.schools.models import School
 from issuer_app.students.identity import likeness, number_key
 from issuer_app.students.models import Student
 
-LOOKALIKE = (
-    "A diploma that was brought back resembles another student's. Merge the two if they are one."
-)
 DUPLICATE = "Its award was issued again, or revoked, while the records lacked this file."
 
 _A_SECOND = timedelta(seconds=1)  # A record's time has no fractions.
@@ -62,7 +59,7 @@ def add(site: Site, school: School, found: Found) -> tuple[Diploma, str]:
     trace = erased.traces(db, site.vault, school, [row]).get(row.line)
     is_erased = _is_erased(site, found, trace)
     if is_erased:
-        award, text = _erased_award(db, school, found, trace, valid), ""
+        award, text = _erased_award(db, school, found, trace, valid)
     else:
         award, text = _award(db, school, row, read.record, trace)
     stands = valid and _may_stand(db, award, read.record)
@@ -93,7 +90,7 @@ def add(site: Site, school: School, found: Found) -> tuple[Diploma, str]:
     db.add(diploma)
     cohort.size += 1
     if not valid:
-        return diploma, "It is back, and revoked."
+        return diploma, f"It is back, and revoked. {_check_reissue(db, award, read.record)}".strip()
     if not stands:
         revoking.withdraw(db, school.id, [read.digest], reconciling.BY, DUPLICATE)
         return diploma, f"{DUPLICATE} So it is being revoked."
@@ -120,12 +117,48 @@ def _is_erased(site: Site, found: Found, trace: erased.Trace | None) -> bool:
 
 def _erased_award(
     db: Session, school: School, found: Found, trace: erased.Trace | None, valid: bool
-) -> Award:
+) -> tuple[Award, str]:
+    """The award of an erased student's file, which may have been issued again meanwhile."""
     if trace and (trace.certain or not valid or not _stands(db, trace.award_id)):
-        return db.get_one(Award, trace.award_id)
-    db.add(award := Award(id=found.read.record.id, school_id=school.id))
+        return db.get_one(Award, trace.award_id), ""
+    row, record, text = found.row, found.read.record, ""
+    known = Known.near(db, school.id, [row])
+    numbered, doubt = _by_number(known, row), recognising.doubt(known, row)
+    for person in [numbered] if numbered else doubt.people if doubt else []:
+        again = [one for one in person.awards_like(row) if _issued_here_since(db, one.id, record)]
+        if again and valid:
+            student = db.get_one(Student, person.id)
+            student.doubt = doubts.ERASED_BEFORE
+            if numbered:
+                return db.get_one(Award, again[0].id), ""
+            text = f"It is still valid. If it is that of {student.label}, revoke {record.id}."
+            student.doubt += f" Then also revoke that file, {record.id}, which is still valid."
+    db.add(award := Award(id=record.id, school_id=school.id))
     db.flush()
-    return award
+    return award, text
+
+
+def _check_reissue(db: Session, award: Award, record: Record) -> str:
+    """Tell staff if a revoked file's award was issued here while the records lacked the file."""
+    if award.student_id is None or not _issued_here_since(db, award.id, record):
+        return ""
+    db.get_one(Student, award.student_id).doubt = doubts.REVOKED_BEFORE
+    return doubts.REVOKED_BEFORE
+
+
+def _issued_here_since(db: Session, award_id: str | None, record: Record) -> bool:
+    live = select(Cohort).join(Diploma).where(Diploma.award_id == award_id)
+    return any(
+        cohort.origin is Origin.HERE and cohort.created_at >= record.created_at
+        for cohort in db.scalars(live.where(Diploma.state.in_([State.PENDING, State.ISSUED])))
+    )
+
+
+def _by_number(known: Known, row: Row) -> Person | None:
+    """A file has no address, so only a student number recognises its student."""
+    numbered = known.by_number.get(number_key(row.number), [])
+    holding = (one for one in numbered if one.awards_like(row))
+    return recognising.recognise(known, row) or next(holding, None)
 
 
 def _stands(db: Session, award_id: str) -> bool:
@@ -152,23 +185,20 @@ def _cohort(db: Session, school: School, read: diploma_format.Diploma) -> Cohort
 def _award(
     db: Session, school: School, row: Row, record: Record, trace: erased.Trace | None
 ) -> tuple[Award, str]:
-    """The file's award. A file has no address, so only a student number recognises its student."""
+    """The file's award, with its student if the records have them."""
     known = Known.near(db, school.id, [row])
-    numbered = known.by_number.get(number_key(row.number), [])
-    person = recognising.recognise(known, row) or next(
-        (p for p in numbered if p.awards_like(row)), None
-    )
+    person = _by_number(known, row)
     if person and (
         same := [one for one in person.awards_like(row) if _is_version(db, one, record)]
     ):
         return db.get_one(Award, same[0].id), "It is back, with its award."
     if person:
         student, text = db.get_one(Student, person.id), "It is back, with its student."
-        student.doubt = merging.TWO_VALID if person.awards_like(row) else student.doubt
+        student.doubt = doubts.TWO_VALID if person.awards_like(row) else student.doubt
     else:
         student = Student(id=new_id(), school_id=school.id, name=row.name)
         student.set_number(row.number)
-        student.doubt = LOOKALIKE if recognising.doubt(known, row) else None
+        student.doubt = doubts.LOOKALIKE if recognising.doubt(known, row) else None
         text = "It is back. Upload its roster again to give the student their address."
     student.graduated = True
     db.add(student)

@@ -80,7 +80,7 @@ def of(db: Session, school: School) -> Sequence[Draft]:
 def get(db: Session, school: School, draft_id: str) -> Draft:
     draft = db.get(Draft, draft_id)
     if draft is None or draft.school_id != school.id:
-        raise NotFound("There is no such draft. It may have been approved or discarded.")
+        raise NotFound("There is no such draft. It has been approved or discarded: see Cohorts.")
     return draft
 
 

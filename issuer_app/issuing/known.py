@@ -13,7 +13,7 @@ from sqlalchemy.orm import Session
 
 from issuer_app.awards.models import Award, Cohort, Diploma, Origin, State
 from issuer_app.core.streams import batches
-from issuer_app.rosters.rows import Row, number_in
+from issuer_app.rosters.rows import NUMBER_KEYS, Row, number_in
 from issuer_app.students.identity import AwardKey, award_key, likeness, name_key, number_key
 from issuer_app.students.models import Address, Status, Student
 
@@ -42,7 +42,7 @@ class Version(NamedTuple):
             return False
         if self.origin not in (Origin.HERE, Origin.COPIED):
             return self.fields.items() <= row.fields.items()  # Its file held only what is printed.
-        if self.fields != row.fields or self.attested != (source_hash is not None):
+        if not _same_fields(self.fields, row.fields) or self.attested != (source_hash is not None):
             return False
         if source_hash is None or source_hash == self.source_hash:
             return True
@@ -194,6 +194,17 @@ _VERSION_COLUMNS = (
     *(getattr(Diploma, name) for name in Version._fields[:-3]),
     *(Cohort.size, Cohort.attested, Cohort.origin),
 )
+
+
+def _same_fields(stored: Mapping[str, str], given: Mapping[str, str]) -> bool:
+    """Whether they are the same, but for zeros that a spreadsheet took from the student number."""
+    if stored == given:
+        return True
+    number = number_in(stored)
+    return given == {
+        key: value.lstrip("0") if key.lower() in NUMBER_KEYS and value == number else value
+        for key, value in stored.items()
+    }
 
 
 def _release_1_hash(row: Row, email: str, source_hash: bytes) -> bytes:

@@ -52,9 +52,9 @@ def differences(old: Row | Version, new: Row) -> str:
     changes = [
         f"{label} “{before.get(label, '')}” and not “{after.get(label, '')}”"
         if label in before and label in after
-        else f"{label} “{before[label]}”"
+        else f"{label} “{before[label]}”, which this row lacks"
         if label in before
-        else f"no {label}"
+        else f"no {label}, where this row has “{after[label]}”"
         for label in {**before, **after}
         if before.get(label) != after.get(label)
     ]

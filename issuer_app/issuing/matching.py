@@ -83,19 +83,21 @@ class Matcher:
         doubt, trace = recognising.doubt(self._known, row, person), self._erased.get(row.line)
         if doubt is None or (trace and trace.certain):
             return person or Person(None, row.name)
-        likeliest, *others = doubt.people
+        likeliest = doubt.people[0]
         awards = likeliest.awards_like(row)
         match.add_note(doubt.cause)
         match.offer({Answer.SAME_STUDENT: self._as_same_student(match, likeliest, awards)})
         match.offer(_ANOTHER_STUDENT | _SKIP)
-        stated = answer not in (None, Answer.OTHER_STUDENT, Answer.SKIP)
-        sure = any(not one.line for one in awards) and not any(p.awards_like(row) for p in others)
-        if stated or (answer is None and self._order.correct and sure):
+        # No flag says yes for staff: a wrong yes gives one student's record to another.
+        if answer not in (None, Answer.OTHER_STUDENT, Answer.SKIP):
             return likeliest
-        if answer is Answer.OTHER_STUDENT or self._order.allow_similar or not doubt.pressing:
+        revoked = bool(awards) and awards[0].is_revoked
+        waved_on = self._order.allow_similar and not revoked
+        if answer is Answer.OTHER_STUDENT or waved_on or not doubt.pressing:
             return person or Person(None, row.name)
         if awards and awards[0].versions:
-            match.add_note(f"That student already holds diploma {awards[0].current.id} for it.")
+            held = f"{likeliest.name} holds diploma {awards[0].current.id} for this award"
+            match.add_note(f"{held}, which is revoked." if revoked else f"{held}.")
         match.set_aside(Outcome.QUESTION, "Is this the same student?")
         return None
 
@@ -133,12 +135,15 @@ class Matcher:
         if trace and not self._is_reissued_or_anothers(match, trace):
             return
         title, day = award_key(match.row.qualification, match.row.awarded_on)
-        near = [
+        similar = [
             award
             for award in person.awards
-            if award.line is None and self._can_correct(award) and not match.erased_award_id
+            if award.line is None and not match.erased_award_id
             if any(title == its_title or day == its_day for its_title, its_day in award.keys)
         ]
+        for held in (award.current for award in similar if award.is_revoked):
+            match.add_note(f"This student’s {held.qualification} of {held.awarded_on} is revoked.")
+        near = [award for award in similar if self._can_correct(award)]
         if len(near) == 1:
             held = near[0].current
             match.add_note(f"This student also holds {held.qualification} of {held.awarded_on}.")
@@ -154,7 +159,7 @@ class Matcher:
         match.offer({Answer.REISSUE: "Issue it again. The erased student’s own copy is revoked."})
         if not trace.certain:
             match.offer(_ANOTHER_STUDENT)
-            if answer is Answer.OTHER_STUDENT or (answer is None and self._order.allow_similar):
+            if answer is Answer.OTHER_STUDENT:
                 return True
         match.erased_award_id = trace.award_id
         wanted = answer is Answer.REISSUE or (
@@ -226,20 +231,24 @@ class Matcher:
                 self._claim(match, award, Outcome.CORRECTED)
                 return
         if award.is_revoked:
-            match.set_aside(Outcome.HELD_BACK, "The award is revoked.")
-        else:
+            advice = "The award is revoked. To issue it again, give the corrected text."
+            match.set_aside(Outcome.HELD_BACK, advice)
+        elif award.holder.addresses or award.line is not None:
             match.set_aside(Outcome.UNCHANGED)
+        else:
+            match.outcome = Outcome.UNCHANGED  # Its address is the only one that there is.
 
     def _revoked(self, match: Match, award: KnownAward) -> None:
         answer, current = self._answer(match), award.current
         how = "" if match.repeats(current) else f", {differences(current, match.row)},"
         match.add_note(f"Diploma {current.id}{how} is revoked.")
-        match.offer({Answer.REISSUE: "Issue it again. The award then stands."})
         twin = next(
             (one for one in award.holder.awards_like(match.row) if not one.is_revoked), None
         )
         if twin:
             match.add_note("The student holds another with this qualification and date.")
+        then = "The student then holds two valid diplomas." if twin else "The award then stands."
+        match.offer({Answer.REISSUE: f"Issue it again. {then}"})
         if answer is Answer.REISSUE or (self._order.reissue and not twin):
             self._claim(match, award, Outcome.REISSUED)
         else:

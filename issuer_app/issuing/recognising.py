@@ -93,7 +93,8 @@ def _address_doubt(known: Known, row: Row) -> Doubt | None:
         )
     ]
     if people := _closest_first(people, row):
-        tense = "was" if people[0].addresses.get(row.email) is Status.FORMER else "is"
+        former = [one.addresses.get(row.email) is Status.FORMER for one in people]
+        tense = "was" if all(former) else "is or was" if any(former) else "is"
         return Doubt(people, f"{row.email} {tense} the address of {_list(people)}.")
     return None
 

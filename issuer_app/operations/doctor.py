@@ -184,5 +184,6 @@ def _unknown_changes(site: Site, school: School) -> Iterator[Note]:
         yield Note(
             Level.FAULT if harmful else Level.WARNING,
             f"{count(len(findings), 'change')} on chain unknown to the records. "
-            f"See `diploma stolen-key --school {school.slug}`.",
+            f"`diploma stolen-key --school {school.slug}` lists them. After a restore or a move "
+            "they are probably your own later work, which its --accept-before takes in.",
         )

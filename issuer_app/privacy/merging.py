@@ -1,7 +1,6 @@
 """Merging two records of one person, and splitting one record of two. No diploma changes."""
 
 import json
-from collections import Counter
 from collections.abc import Collection, Mapping
 from enum import StrEnum
 
@@ -11,7 +10,7 @@ from sqlalchemy.orm import Session
 from diploma_format.record import new_id
 from issuer_app.accounts.models import Link
 from issuer_app.audit.models import LogEntry
-from issuer_app.awards import holders, queries
+from issuer_app.awards import doubts, holders, queries
 from issuer_app.awards.models import Award, Diploma, ErasureMark, State
 from issuer_app.core.database import rows_changed
 from issuer_app.core.errors import Refusal
@@ -21,8 +20,6 @@ from issuer_app.sharing.models import Enquiry, Share, StoredOperation
 from issuer_app.students import addresses, records
 from issuer_app.students.identity import AwardKey, award_key
 from issuer_app.students.models import Address, Case, Status, Student
-
-TWO_VALID = "Two valid diplomas look like one award. Revoke one, unless both are meant."
 
 _REACH = [Status.FORMER, Status.CLOSED, Status.OPEN]
 
@@ -48,7 +45,7 @@ def merge(db: Session, kept: Student, other: Student, by: str) -> None:
     why = f"to merge the record of {other.label} into that of {kept.label}"
     _merge_addresses(db, kept, other)
     _merge_consents(db, kept, other)
-    _merge_awards(db, kept, other)
+    revived = _merge_awards(db, kept, other)
     for model in (Award, Case, Share, Enquiry, LogEntry):
         rows_changed(db, update(model).filter_by(student_id=other.id).values(student_id=kept.id))
     rows_changed(db, update(Mail).filter_by(about=other.id).values(about=kept.id))
@@ -58,7 +55,9 @@ def merge(db: Session, kept: Student, other: Student, by: str) -> None:
         kept.graduated or other.graduated,
         kept.restricted or other.restricted,
     )
-    kept.doubt = TWO_VALID if twins(db, kept) else None
+    kept.doubt = doubts.TWO_VALID if doubts.twins(db, kept) else None
+    if revived:
+        kept.doubt = doubts.REVOKED_BEFORE
     db.delete(other)
     records.log_deed(db, kept, "merge", by, why)
 
@@ -97,13 +96,6 @@ def split(
     return second
 
 
-def twins(db: Session, student: Student) -> list[Diploma]:
-    """The student's valid diplomas that have the qualification and date of another."""
-    valid = [one for one in queries.diplomas_of(db, student.id) if one.state is State.ISSUED]
-    times = Counter(award_key(one.qualification, one.awarded_on) for one in valid)
-    return [one for one in valid if times[award_key(one.qualification, one.awarded_on)] > 1]
-
-
 def _merge_addresses(db: Session, kept: Student, other: Student) -> None:
     for one, gaining in ((kept, other), (other, kept)):
         if any(
@@ -124,17 +116,23 @@ def _merge_addresses(db: Session, kept: Student, other: Student) -> None:
             kept.addresses.append(_copy(address, position))
 
 
-def _merge_awards(db: Session, kept: Student, other: Student) -> None:
-    """Join the versions of an award that both records hold, unless each has a valid one."""
+def _merge_awards(db: Session, kept: Student, other: Student) -> bool:
+    """Join the versions of an award that both records hold, unless each has a valid one.
+
+    Returns whether an award that one record has as revoked is valid in the other.
+    """
+    revived = False
     ours, theirs = (queries.by_award(db.scalars(queries.held_by(one.id))) for one in (kept, other))
     for versions in theirs:
         for own in ours:
             if _keys(own) & _keys(versions) and not (_is_live(own) and _is_live(versions)):
                 ended, live = sorted((own, versions), key=_is_live)
+                revived |= _is_live(live) and not _is_live(ended)
                 _join(db, ended[0].award_id, live[0].award_id)
                 ours.remove(own)
                 kept.school.reconciled_head = None  # It works out which replaced which.
                 break
+    return revived
 
 
 def _join(db: Session, award_id: str, into: str) -> None:

@@ -57,7 +57,7 @@ def test_share_withdraw_and_erase(tmp_path, anvil_url, browser):
 
         officer = portal.person().opens("/sign-in").fills({"E-mail": OFFICER, "Password": password})
         officer.presses("Sign in").presses("Élodie").presses("The student’s page").presses(
-            "Consent"
+            "The student’s consent"
         ).sees("Ask for consent")
         officer.presses("School").presses("Privacy").sees("Retention period")
         officer.presses("Requests").sees("Answer due by").presses("Erasure").sees(

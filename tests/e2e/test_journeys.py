@@ -142,7 +142,7 @@ def test_staff_look_after_siblings_a_changed_address_and_a_doubled_record(
         clerk = portal.person().opens("/sign-in")
         clerk.fills({"E-mail": "office@example.edu", "Password": password}).presses("Sign in")
         clerk.presses("Issue diplomas").fills({"Roster": host.write("again.csv", again)})
-        clerk.presses("Check").sees("Is this the same student?")
+        clerk.presses("Upload").sees("Is this the same student?")
         clerk.presses("This is another student").sees("Its reader can open").presses(
             "Approve"
         ).sees("Confirmed")
@@ -151,7 +151,7 @@ def test_staff_look_after_siblings_a_changed_address_and_a_doubled_record(
         rui.presses("Send me").opens(portal.link_for(family, "Your link")).sees("Rui Silva")
         assert "Ana" not in rui.presses("This is me Rui").sees("My diplomas").page.content()
 
-        clerk.presses("Diplomas").presses("Ana Silva").presses("The student’s page")
+        clerk.opens("/diplomas").presses("Ana Silva").presses("The student’s page")
         clerk.sees("Also the address of").presses("Change").sees("No diploma changes")
         clerk.fills({"New address": "ana@example.org"}).presses("Change the").sees("is now")
         clerk.presses("Merge with").fills({"Name": "Costa"}).presses("Search").sees("Ana Costa")

@@ -4,7 +4,7 @@ from flask import Blueprint, abort, flash, redirect, render_template, request, u
 from flask.typing import ResponseReturnValue
 
 from issuer_app.audit import log
-from issuer_app.awards import queries, search
+from issuer_app.awards import doubts, queries, search
 from issuer_app.awards.models import Diploma
 from issuer_app.core.addresses import checked_address
 from issuer_app.core.errors import Refusal
@@ -47,8 +47,12 @@ def change_address(student_id: str) -> ResponseReturnValue:
         with refusals_shown(form.email):
             new, mistaken = checked_address(text(form.email)), form.mistaken.data
             addresses.change(current_db(), student, old, new, _me(), mistaken=mistaken)
-            return _done(student, f"The address is now {new}. {old} no longer opens anything.")
+            return _done(
+                student, f"The address is now {new}. {old} no longer opens this student’s diplomas."
+            )
     lead = f"{student.name} now has {addresses.current(student, old).email}. No diploma changes."
+    if student.private_emails:
+        lead += f" Their private addresses: {', '.join(student.private_emails)}."
     return form_page(form, "Change an address", "Change the address", lead)
 
 
@@ -155,7 +159,7 @@ def _page(student: Student, form: AddressForm) -> str:
         "staff/student.html",
         student=student,
         awards=_awards(student),
-        twins=merging.twins(db, student),
+        twins=doubts.twins(db, student),
         sharers=sharers,
         cases=cases.of_student(db, student),
         entries=entries[:_LOG_SHOWN],

@@ -247,3 +247,28 @@ def test_a_misspelt_twin_is_compared_with_the_closer_name_but_not_corrected_unas
 def test_an_award_that_another_record_of_that_name_holds_is_a_question(school):
     school.upload(row(), row(email="work@example.org", qualification="MSc"))
     assert "same name, qualification" in school.upload(row(qualification="MSc"), fails=True)
+
+
+@pytest.mark.parametrize("other", [{"email": "zed@example.org"}, {"student_id": ""}])
+def test_no_flag_gives_one_students_diploma_to_another(school, other):
+    school.upload(ANA)
+    said = school.upload(ANA | {"name": "Zed Other"} | other, flags=["--correct"], fails=True)
+    assert ("Is this the same student?" in said, "With --correct" in said) == (True, False)
+    assert school.valid() == [("Ana Silva", "ana@example.org")]
+
+
+def test_no_flag_waves_on_a_row_that_resembles_a_revoked_or_erased_award(school):
+    ana, ben = school.upload(ANA, BEN)
+    school.revoke(ana)
+    school.run("erase", BEN["email"], "--yes")
+    flags = ["--allow-similar"]
+    assert "which is revoked" in school.upload(row(email="b@example.org"), flags=flags, fails=True)
+    assert school.outcomes(row(ben["name"], ""), flags=flags) == ["held_back"]
+    roster = school.host.write("later.csv", roster_of(ANA | {"awarded_on": "2026-06-26"}))
+    assert "BSc of 2026-06-25 is revoked" in school.run("issue", roster, "--dry-run")
+
+
+def test_a_number_that_lost_its_zeros_is_the_same_text_and_a_lost_column_is_named(school):
+    school.upload(ANA)
+    assert school.outcomes(ANA | {"student_id": "17"}) == ["unchanged"]
+    assert "“Merit”, which this row lacks" in school.upload(without(ANA, "honours"), fails=True)

@@ -218,3 +218,23 @@ def test_a_reorganisation_across_a_move_leaves_no_gap_in_the_signers_nonces(host
     rpc("evm_mine")
     moved.resume()
     assert moved.verdicts(later) == ["valid"] * 3
+
+
+def test_an_award_that_was_ended_and_then_issued_again_after_a_restore_is_found(host):
+    unnumbered = roster_of(row("Ida Old", "ida@example.org"))
+    backup, (erased, revoked, _) = host.backup(), host.issue()["diplomas"]
+    (ida,) = host.issue(roster=unnumbered)["diplomas"]
+    host.erase(erased["email"])
+    host.erase(ida["email"])
+    host.revoke(revoked["id"])
+    restored = host.restored(backup)
+    again = restored.issue()["diplomas"] + restored.issue(roster=unnumbered)["diplomas"]
+
+    lost = [one["file"] for one in (erased, revoked, ida)]
+    said = restored.attempt("recover", "--school=north", *lost).output
+    assert restored.verdicts([erased, again[0]]) == ["revoked", "valid"]
+    assert ("Revoke it too" in said, f"revoke {ida['id']}" in said) == (True, True)
+    assert restored.attempt("doctor").output.count("erase them again") == 2
+    restored.revoke(again[1]["id"], ida["id"])
+    assert "Revoke it too" not in restored.attempt("doctor").output
+    assert restored.verdicts([again[1], ida]) == ["revoked"] * 2

@@ -1,5 +1,7 @@
 """Two records of one person, and one record of two."""
 
+import pytest
+
 from tests.installation import roster_of, row
 from tests.passkeys import Graduate
 
@@ -70,3 +72,16 @@ def test_a_split_parts_awards_addresses_and_log(portal):
     assert portal.student("ana@example.org").diplomas() == {ana["id"]}
     portal.host.erase("rui@example.net")
     assert [one["name"] for one in portal.host.listed()] == ["Ana Silva"]
+
+
+@pytest.mark.parametrize("revoked_first", [True, False])
+def test_advice_to_revoke_a_duplicate_lasts_until_it_is_followed(portal, revoked_first):
+    twice = roster_of(BACHELOR, BACHELOR | {"student_id": "1O1", "email": "a@example.org"})
+    first, second = portal.host.issue(roster=twice)["diplomas"]
+    if revoked_first:
+        portal.host.revoke(first["id"])
+    staff, path = portal.staff(), f"/students/{first['student']}"
+    page = staff.post_form(f"{path}/merge?other={second['student']}")
+    assert ("Revoke it too" if revoked_first else "Revoke one") in page.text
+    portal.host.revoke(second["id"])
+    assert "Revoke " not in staff.get(path).text
