@@ -14,4 +14,8 @@ class NoRecord(NotADiploma):
 
 
 class NewerFormat(FormatError):
-    """The record is of a version that this code does not know."""
+    """The record or code is of a version that this code does not know."""
+
+
+class NotACode(FormatError):
+    """The text holds no code, or a malformed one."""

@@ -25,11 +25,21 @@ class Diploma(NamedTuple):
     digest: bytes
     proof: tuple[bytes, ...]
     cut_short: bool = False
+    attested: bool = False
+    """Whether the record was added to a finished PDF, so that nothing made its pages agree."""
 
     @property
     def root(self) -> bytes:
         """The registry entry that must exist for this file to have been issued."""
         return root_from(self.digest, self.proof)
+
+    @property
+    def registry(self) -> str:
+        return self.record.registry.lower()
+
+    @property
+    def issuer_name(self) -> str:
+        return self.record.issuer_name
 
 
 def read_diploma(data: bytes) -> Diploma:
@@ -38,7 +48,8 @@ def read_diploma(data: bytes) -> Diploma:
         raise NotADiploma(f"The file is over {MAX_FILE_BYTES // 10**6} MB; no diploma is.")
     record = Record.from_line(_record_line(data))
     content, proof = split_proof(data)
-    return Diploma(record, sha256(content).digest(), proof, _is_cut_short(data))
+    attested = data.find(b"startxref", 0, data.find(RECORD_START)) >= 0
+    return Diploma(record, sha256(content).digest(), proof, _is_cut_short(data), attested)
 
 
 def split_proof(data: bytes) -> tuple[bytes, tuple[bytes, ...]]:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 import os
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from datetime import date, datetime, timezone
 from typing import Any, NamedTuple
 
@@ -16,10 +16,11 @@ ATTACHMENT_NAME = "diploma.json"
 RECORD_START = b'{"format":"diploma/'
 MAX_RECORD_BYTES = 65_536
 MAX_CHAIN_ID = 2**53 - 1  # The largest integer that every JSON reader keeps exactly.
+ID_ALPHABET = "0123456789ABCDEFGHJKMNPQRSTVWXYZ"  # No I, L, O or U: ids get read aloud.
 
+_EXPIRING_FORMAT = "diploma/2"
 _ADDRESS = "0x[0-9a-fA-F]{40}"
 _DATE = "[0-9]{4}-[0-9]{2}-[0-9]{2}"
-_ID_ALPHABET = "0123456789ABCDEFGHJKMNPQRSTVWXYZ"  # No I, L, O or U: ids get read aloud.
 
 
 class Record(NamedTuple):
@@ -36,6 +37,7 @@ class Record(NamedTuple):
     qualification: str
     awarded_on: date
     details: Mapping[str, str]
+    expires_on: date | None = None
 
     @classmethod
     def new(
@@ -49,6 +51,7 @@ class Record(NamedTuple):
         qualification: str,
         awarded_on: date,
         details: Mapping[str, str] | None = None,
+        expires_on: date | None = None,
     ) -> Record:
         """Make a record with a fresh id and nonce, created now."""
         import secrets  # Kept out of the verifier's start-up.
@@ -65,6 +68,7 @@ class Record(NamedTuple):
             qualification=qualification,
             awarded_on=awarded_on,
             details=dict(details or {}),
+            expires_on=expires_on,
         )
 
     @classmethod
@@ -79,7 +83,9 @@ class Record(NamedTuple):
             raise _malformed("details holds something other than text")
         created_at = _text(fields, "created_at", _DATE + "T([01][0-9]|2[0-3])(:[0-5][0-9]){2}Z")
         awarded_on = _text(fields, "awarded_on", _DATE)
+        expires_on = _text(fields, "expires_on", _DATE) if fields["format"] != FORMAT else None
         try:
+            expires = date.fromisoformat(expires_on) if expires_on else None
             created = datetime.fromisoformat(created_at.replace("Z", "+00:00"))
             awarded = date.fromisoformat(awarded_on)
         except ValueError:
@@ -96,6 +102,7 @@ class Record(NamedTuple):
             qualification=_text(fields, "qualification"),
             awarded_on=awarded,
             details=details,
+            expires_on=expires,
         )
         if fields != record._json():
             raise _malformed("it holds a key that the format does not have")
@@ -107,6 +114,7 @@ class Record(NamedTuple):
 
     def public_fields(self) -> dict[str, Any]:
         """The record's JSON without its nonce, which must never leave the file."""
+        expiry = {"expires_on": self.expires_on.isoformat()} if self.expires_on else {}
         return {
             "id": self.id,
             "created_at": iso_time(self.created_at),
@@ -116,11 +124,14 @@ class Record(NamedTuple):
             "recipient": {"name": self.recipient_name},
             "qualification": self.qualification,
             "awarded_on": self.awarded_on.isoformat(),
+            **expiry,
             "details": dict(self.details),
         }
 
     def _json(self) -> dict[str, Any]:
-        return {"format": FORMAT, "id": self.id, "nonce": self.nonce, **self.public_fields()}
+        # The oldest format that can hold it, so that saved verifiers go on working.
+        version = _EXPIRING_FORMAT if self.expires_on else FORMAT
+        return {"format": version, "id": self.id, "nonce": self.nonce, **self.public_fields()}
 
     def __repr__(self) -> str:
         # Keeps the nonce and the student's name out of logs and tracebacks.
@@ -129,7 +140,12 @@ class Record(NamedTuple):
 
 def new_id() -> str:
     """100 random bits, as `7K3M9-QXA2B-…`."""
-    letters = "".join(_ID_ALPHABET[byte % 32] for byte in os.urandom(20))
+    return grouped_id(byte % 32 for byte in os.urandom(20))
+
+
+def grouped_id(values: Iterable[int]) -> str:
+    """The id whose 20 letters have these places in the alphabet."""
+    letters = "".join(ID_ALPHABET[value] for value in values)
     return "-".join(letters[start : start + 5] for start in range(0, 20, 5))
 
 
@@ -142,7 +158,7 @@ def _parse(line: bytes) -> dict[str, Any]:
     version = re.match(re.escape(RECORD_START) + rb'([1-9][0-9]{0,5})"', line)
     if version is None:
         raise _malformed("it names no format version")
-    if version[1] != b"1":
+    if version[1] not in (b"1", b"2"):
         raise NewerFormat(
             f"This file is in format diploma/{version[1].decode()}, which is newer than this "
             "verifier. Get a newer verifier."

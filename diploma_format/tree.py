@@ -3,21 +3,21 @@
 from __future__ import annotations
 
 from bisect import bisect_left
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from hashlib import sha256
 
 
-class Tree:
-    """The tree over a cohort's digests. The order in which they are given does not matter."""
+class SortedTree:
+    """A Merkle tree over sorted leaves, with the given way of making a parent."""
 
-    def __init__(self, digests: Iterable[bytes]) -> None:
-        level = sorted(set(digests))
+    def __init__(self, leaves: Iterable[bytes], parent: Callable[[bytes, bytes], bytes]) -> None:
+        level = sorted(set(leaves))
         if not level:
             raise ValueError("A tree needs at least one digest.")
         self._levels = [level]
         while len(level) > 1:
             odd_one = level[-1:] if len(level) % 2 else []
-            level = [*map(_parent, level[::2], level[1::2]), *odd_one]
+            level = [*map(parent, level[::2], level[1::2]), *odd_one]
             self._levels.append(level)
 
     @property
@@ -36,6 +36,13 @@ class Tree:
                 siblings.append(level[index ^ 1])
             index //= 2
         return tuple(siblings)
+
+
+class Tree(SortedTree):
+    """The tree over a cohort's digests. The order in which they are given does not matter."""
+
+    def __init__(self, digests: Iterable[bytes]) -> None:
+        super().__init__(digests, _parent)
 
 
 def root_from(digest: bytes, proof: Iterable[bytes]) -> bytes:

@@ -9,6 +9,7 @@ from hashlib import sha256
 from eth_account import Account
 
 from diploma_format import Record, Tree, add_proof, read_diploma
+from diploma_format.code import Code, CodeTree
 from registry_contract.client import Node, Registry
 from registry_contract.devchain import ChainServer, DevChain
 from tests.tools import free_port, require
@@ -48,6 +49,10 @@ def wait_for_node(url):
 def plain_pdf(record):
     """The least that has the format's shape. Much quicker than rendering."""
     return b"%PDF-1.7\nstream\n" + record.to_line() + b"\nendstream\nstartxref\n9\n%%EOF\n"
+
+
+def linked_pdf(record, link):
+    return plain_pdf(record).replace(b"stream", b"/URI(%b)\nstream" % link.encode(), 1)
 
 
 class World:
@@ -101,6 +106,20 @@ class World:
 
     def diploma(self, **changes):
         return self.cohort(**changes)[0]
+
+    def coded(self, render=linked_pdf, **changes):
+        """Issue a diploma whose code shares a tree with another. Gives its file and its link."""
+        record = self.record(**changes)
+        leaves = [Code.of(one).leaf(record.registry) for one in (record, self.record())]
+        tree = CodeTree(leaves)
+        link = Code.of(record, tree.proof(leaves[0])).link("https://example.edu/check")
+        file = render(record, link)
+        self.send(self.signer, self.registry.issue(self.issuer, [sha256(file).digest(), tree.root]))
+        return file, link
+
+    def revoke_code(self, link, *, whole_tree=False):
+        entry = (Code.root if whole_tree else Code.leaf)(Code.read(link), self.registry.address)
+        self.send(self.signer, self.registry.revoke(self.issuer, [entry]))
 
     def revoke(self, file, *, whole_cohort=False):
         diploma = read_diploma(file)

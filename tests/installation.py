@@ -9,11 +9,14 @@ from pathlib import Path
 from click.testing import CliRunner
 from eth_account import Account
 
+from diploma_format.code import links_in
 from issuer_app.cli import main
 from issuer_app.installation.site import Site
 from issuer_app.schools.services import get_school, working_signer
 from registry_contract.client import Node, Registry
 from verifier import Nodes, verify_all
+from verifier.codes import verify_codes
+from verifier.verdicts import DEFAULT_MAX_AGE
 
 PASSPHRASE = "correct horse battery staple"
 ROSTER = """name,email,qualification,awarded_on,student_id
@@ -39,6 +42,12 @@ def row(name="Ana Silva", email="ana@example.org", qualification="BSc", **more):
         "awarded_on": "2026-06-25",
         **more,
     }
+
+
+def link_of(diploma):
+    """The link that is printed on a listed diploma or a file's bytes, if there is one."""
+    file = Path(diploma["file"]).read_bytes() if isinstance(diploma, dict) else diploma
+    return next(iter(links_in(file)), None)
 
 
 class Installation:
@@ -137,6 +146,10 @@ class Installation:
     def verdicts(self, diplomas):
         files = [one["file"] if isinstance(one, dict) else one for one in diplomas]
         return [one.verdict.value for one in verify_all(files, [Nodes([self.url], self.registry)])]
+
+    def code_verdicts(self, diplomas):
+        sources, links = [Nodes([self.url], self.registry)], [*map(link_of, diplomas)]
+        return [one.verdict.value for one in verify_codes(links, sources, DEFAULT_MAX_AGE)]
 
     def site(self):
         return Site(self.data)

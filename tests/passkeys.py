@@ -81,11 +81,21 @@ class Graduate:
         terms |= {"diploma": diploma, "days": 30, "max_uses": 5, "with_file": "y"}
         return self.visitor.post_form(self.record + "share", **terms | changes)
 
+    def agrees(self, page, passkey=None):
+        """Press the one button of a share's agreement, with a new passkey if it asks for one."""
+        fields = {}
+        if 'data-credential=""' in page.text:
+            self.passkey = Passkey()
+            fields["made"] = self.passkey.create(re.search(r'-challenge="(\w+)"', page.text)[1])
+        for answer in re.findall(r'data-answer="(\w+)"', page.text):
+            fields[f"signed {answer}"] = (
+                "" if passkey is False else (passkey or self.passkey).sign(answer)
+            )
+        return self.visitor.post_form(page.request.path, **fields)
+
     def shares(self, **changes):
         """Gives the recipient's link."""
-        self.offers(**changes)
-        while ">Agree<" in self.page("consent").text:
-            self.answers("Agree")
+        self.agrees(self.offers(**changes))
         return self.portal.link(changes.get("recipient_email", RECRUITER))
 
     def receipt(self, name="receipt.json"):

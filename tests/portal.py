@@ -44,7 +44,7 @@ class Visitor(FlaskClient):
 
     def check(self, pdf):
         page = self.post("/", data={"file": (io.BytesIO(pdf), "d.pdf")}).text
-        return re.search(r'class="card verdict (\w+)"', page)[1]
+        return re.search(r'class="card verdict ([\w -]+)"', page)[1]
 
 
 class Portal:

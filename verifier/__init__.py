@@ -7,6 +7,7 @@
 The names below are the whole public API; docs/verifier.md describes them.
 """
 
+from importlib import import_module
 from typing import TYPE_CHECKING
 
 from verifier.checking import recover, verify, verify_all
@@ -16,16 +17,16 @@ from verifier.results import Result, Verdict
 from verifier.trust import TrustError, load_trust
 
 if TYPE_CHECKING:
+    from verifier.codes import verify_code
     from verifier.snapshot import Snapshot
 else:
+    _LOADED_LATE = {"Snapshot": "snapshot", "verify_code": "codes"}
 
-    def __getattr__(name: str) -> type:
-        """Start-up is most of the time that an online check takes, and that needs no snapshot."""
-        if name != "Snapshot":
+    def __getattr__(name: str) -> object:
+        """Load these on demand: start-up is most of the time that checking a file takes."""
+        if name not in _LOADED_LATE:
             raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-        from verifier.snapshot import Snapshot
-
-        return Snapshot
+        return getattr(import_module(f"{__name__}.{_LOADED_LATE[name]}"), name)
 
 
 __all__ = [
@@ -40,4 +41,5 @@ __all__ = [
     "recover",
     "verify",
     "verify_all",
+    "verify_code",
 ]

@@ -4,45 +4,73 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from datetime import datetime, timedelta, timezone
 from itertools import islice
-from typing import Union
+from typing import NamedTuple, Union
 
 from diploma_format import MAX_FILE_BYTES, Diploma, FormatError, read_diploma
-from verifier.facts import Facts, Source, Unavailable
+from verifier.facts import Source
+from verifier.gathering import gather
 from verifier.repairs import repairs
 from verifier.results import Result, Verdict
-from verifier.verdicts import DEFAULT_MAX_AGE, Evidence, decide
+from verifier.verdicts import DEFAULT_MAX_AGE, decide
 
 File = Union[bytes, str, "os.PathLike[str]"]
 _Reading = Union[Diploma, FormatError]
 
 _FILES_PER_ROUND = 500
+MAY_BE_A_COPY = (Verdict.NOT_A_DIPLOMA, Verdict.NOT_REGISTERED)
+
+
+class _Examined(NamedTuple):
+    name: str | None
+    again: File
+    """From where to read it a second time. Only the bytes of a pipe are kept."""
+    readings: list[_Reading]
+    """The file's own, then those of its repairs."""
+    error: OSError | None = None
 
 
 def verify(
-    file: File, sources: Sequence[Source], *, max_age: timedelta = DEFAULT_MAX_AGE
+    file: File,
+    sources: Sequence[Source],
+    *,
+    max_age: timedelta = DEFAULT_MAX_AGE,
+    scan: bool = False,
 ) -> Result:
-    """Check one file, given as its bytes or its path. Every failure is a verdict."""
-    return next(verify_all([file], sources, max_age=max_age))
+    """Check one file, given as its bytes or its path. Every failure is a verdict.
+
+    A file that was not issued is searched for a code's link, and with `scan` for a QR code too.
+    """
+    return next(verify_all([file], sources, max_age=max_age, scan=scan))
 
 
 def verify_all(
-    files: Iterable[File], sources: Sequence[Source], *, max_age: timedelta = DEFAULT_MAX_AGE
+    files: Iterable[File],
+    sources: Sequence[Source],
+    *,
+    max_age: timedelta = DEFAULT_MAX_AGE,
+    scan: bool = False,
 ) -> Iterator[Result]:
     """Check many files, in order, with a few requests for each few hundred."""
     remaining = iter(files)
-    while batch := [(_name(file), _examine(file)) for file in islice(remaining, _FILES_PER_ROUND)]:
-        readings = [one for _, found in batch if isinstance(found, list) for one in found]
-        evidence = iter(_gather(readings, sources))
+    while batch := [_examine(file) for file in islice(remaining, _FILES_PER_ROUND)]:
+        evidence = iter(gather([one for each in batch for one in each.readings], sources))
         now = datetime.now(timezone.utc)
-        for name, found in batch:
-            if isinstance(found, OSError):
-                cause = f"The file could not be read: {found.strerror}."
+        for name, again, readings, error in batch:
+            if error:
+                cause = f"The file could not be read: {error.strerror}."
                 yield Result(Verdict.UNDETERMINED, cause, file=name)
-            else:
-                own, *repaired = islice(evidence, len(found))
-                yield decide(own, repaired, now, max_age)._replace(file=name)
+                continue
+            own, *repaired = islice(evidence, len(readings))
+            result = decide(own, repaired, now, max_age)._replace(file=name)
+            if result.verdict in MAY_BE_A_COPY:
+                from verifier.copies import with_codes  # Kept out of an ordinary start-up.
+
+                with suppress(OSError):
+                    result = with_codes(result, _read(again), sources, max_age, scan)
+            yield result
 
 
 def recover(file: File, result: Result) -> bytes:
@@ -55,10 +83,6 @@ def recover(file: File, result: Result) -> bytes:
     raise ValueError("No issued file can be recovered from this one.")
 
 
-def _name(file: File) -> str | None:
-    return None if isinstance(file, bytes) else os.fspath(file)
-
-
 def _read(file: File) -> bytes:
     if isinstance(file, bytes):
         return file
@@ -67,13 +91,14 @@ def _read(file: File) -> bytes:
         return stream.read(min(size, MAX_FILE_BYTES) + 1)
 
 
-def _examine(file: File) -> list[_Reading] | OSError:
-    """The file's reading, then those of its repairs. The bytes are not kept."""
+def _examine(file: File) -> _Examined:
+    name = None if isinstance(file, bytes) else os.fspath(file)
     try:
         data = _read(file)
     except OSError as error:
-        return error
-    return [_reading(data), *map(_reading, repairs(data))]
+        return _Examined(name, file, [], error)
+    again = name if name and os.path.isfile(name) else data
+    return _Examined(name, again, [_reading(data), *map(_reading, repairs(data))])
 
 
 def _reading(data: bytes) -> _Reading:
@@ -81,28 +106,3 @@ def _reading(data: bytes) -> _Reading:
         return read_diploma(data)
     except FormatError as error:
         return type(error)(str(error))  # Without the traceback, which holds the bytes.
-
-
-def _gather(readings: Sequence[_Reading], sources: Sequence[Source]) -> list[Evidence]:
-    evidence = [Evidence(reading) for reading in readings]
-    for source in sources:
-        covered = {
-            index: diploma
-            for index, (diploma, facts) in enumerate(evidence)
-            if isinstance(diploma, Diploma) and facts is None and _covers(source, diploma)
-        }
-        for (index, diploma), facts in zip(covered.items(), _ask(source, [*covered.values()])):
-            evidence[index] = Evidence(diploma, facts)
-    return evidence
-
-
-def _covers(source: Source, diploma: Diploma) -> bool:
-    record = diploma.record
-    return source.registry == record.registry.lower() and source.chain_id in (None, record.chain_id)
-
-
-def _ask(source: Source, diplomas: list[Diploma]) -> Sequence[Facts | Unavailable]:
-    try:
-        return source.facts(diplomas) if diplomas else []
-    except Unavailable as error:
-        return [error] * len(diplomas)

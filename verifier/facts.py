@@ -5,9 +5,12 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 from datetime import datetime, timezone
-from typing import NamedTuple, Protocol
+from typing import TYPE_CHECKING, NamedTuple, Protocol, Union
 
 from diploma_format import Diploma
+
+if TYPE_CHECKING:
+    from diploma_format.code import Code
 
 DEVELOPMENT_CHAINS = (1337, 31337)
 LAST_SECOND = 2**37  # In the year 6325. Later times would overflow a date.
@@ -15,6 +18,22 @@ LAST_SECOND = 2**37  # In the year 6325. Later times would overflow a date.
 
 class Unavailable(Exception):
     """A source could give no answer. The message names the cause."""
+
+
+class PlacedCode(NamedTuple):
+    """A code, taken as one registry's. It answers to the same names as a file's `Diploma`."""
+
+    record: Code
+    registry: str
+    """Empty if the code's hint fits no trusted registry."""
+    digest: bytes = b""
+    """Its leaf."""
+    root: bytes = b""
+    issuer_name: str = ""
+    """A code names no school."""
+
+
+Subject = Union[Diploma, PlacedCode]
 
 
 class AsOf(NamedTuple):
@@ -60,7 +79,7 @@ class Source(Protocol):
     def chain_id(self) -> int | None:
         """None trusts whichever chain the source turns out to serve."""
 
-    def facts(self, diplomas: Sequence[Diploma]) -> list[Facts]:
+    def facts(self, diplomas: Sequence[Subject]) -> list[Facts]:
         """The facts for each diploma, all as of one block. Raises `Unavailable`."""
 
 

@@ -5,10 +5,9 @@ from __future__ import annotations
 from collections.abc import Sequence
 from hashlib import sha256
 
-from diploma_format import Diploma
 from registry_contract.artifacts.selectors import VIEWS
 from verifier import abi
-from verifier.facts import Entry, Facts, Issuer, Unavailable, registry_address
+from verifier.facts import Entry, Facts, Issuer, Subject, Unavailable, registry_address
 from verifier.rpc import DEFAULT_TIMEOUT, Node
 
 _MAX_LOOKUP = 1024
@@ -38,9 +37,9 @@ class Nodes:
             raise Unavailable(f"No node is set for registry {self.registry}. Give one with --rpc.")
         return PinnedRegistry(self._nodes, self.registry, self.chain_id)
 
-    def facts(self, diplomas: Sequence[Diploma]) -> list[Facts]:
+    def facts(self, diplomas: Sequence[Subject]) -> list[Facts]:
         state = self.pin()
-        claims = [(d.record.issuer_address.lower(), d.record.issuer_name) for d in diplomas]
+        claims = [(d.record.issuer_address.lower(), d.issuer_name) for d in diplomas]
         roots = [diploma.root for diploma in diplomas]
         wanted: dict[str, set[bytes]] = {}
         for (address, _), diploma, root in zip(claims, diplomas, roots):
@@ -48,7 +47,7 @@ class Nodes:
         try:
             issuers = {address: state.issuer(address) for address in wanted}
             entries = {address: state.entries(address, [*wanted[address]]) for address in wanted}
-            held = {claim: state.held_name(*claim) for claim in set(claims)}
+            held = {claim for claim in set(claims) if claim[1] and state.held_name(*claim)}
         except ValueError:
             raise Unavailable(
                 f"The node's answers for {self.registry} are not a diploma registry's."
@@ -59,7 +58,7 @@ class Nodes:
                 as_of=state.block.as_of,
                 offline=False,
                 issuer=issuers[address],
-                held_name=held[address, name],
+                held_name=(address, name) in held,
                 root=entries[address][root],
                 leaf=entries[address][diploma.digest],
             )

@@ -4,13 +4,23 @@ from __future__ import annotations
 
 import unicodedata
 from collections.abc import Iterator
+from typing import NamedTuple
 
+from diploma_format import Record
+from diploma_format.labels import label
 from verifier import wording
 from verifier.results import Result, Verdict
 
 _UNSAFE_CATEGORIES = ("Cc", "Cf", "Cs", "Zl", "Zp")
 _JOINERS = "\u200c\u200d"  # Part of the spelling in Persian and in Indic scripts.
 _MAX_VALUE = 300
+
+
+class Section(NamedTuple):
+    """Labelled fields. A detail stands under a heading of ours, so that it cannot pose as ours."""
+
+    heading: str
+    rows: list[tuple[str, str]]
 
 
 def harmless(text: str) -> str:
@@ -25,13 +35,90 @@ def harmless(text: str) -> str:
     )
 
 
-def verified_rows(result: Result) -> Iterator[tuple[str, str]]:
-    """What the registry vouches for."""
-    if result.verdict is Verdict.VALID:
-        yield from _record_rows(result)
+def headline(result: Result) -> str:
+    """The answer in a few words. For a copy, it is that of the code in it."""
+    shown = result.code or result
+    return (wording.CODE_HEADLINES if shown.of_code else wording.HEADLINES)[shown.verdict]
+
+
+def in_brief(result: Result) -> str:
+    """What a tally of several results counts this one as."""
+    if result.code:
+        return f"copied (code: {in_brief(result.code)})"
+    return wording.HEADLINES[result.verdict].lower()
+
+
+def sections(result: Result) -> list[Section]:
+    """The school first, then the award, as fact or as claim, then what the registry says."""
+    school, award, details = [*_school(result)], [*_award(result)], [*_details(result)]
+    if result.verdict in (Verdict.VALID, Verdict.EXPIRED):
+        found = [Section("", school + award), Section("Further details", details)]
+    else:
+        record, noun = result.record, "code" if result.of_code else "file"
+        named = [("School", record.issuer_name)] if isinstance(record, Record) else []
+        found = [
+            Section("", school),
+            Section(f"The {noun} claims, unconfirmed", _cut(named + award)),
+            Section("Further details that it claims", _cut(details)),
+        ]
+    return [one for one in [*found, Section("In the registry", [*_standing(result)])] if one.rows]
+
+
+def technical_rows(result: Result) -> Iterator[tuple[str, str]]:
+    if result.digest:
+        yield "Leaf" if result.of_code else "Digest", result.digest
+    if result.original and result.original.digest:
+        yield "Issued digest", result.original.digest
     if result.issuer:
-        website = f" ({result.issuer.website})" if result.issuer.website else ""
-        yield "Issued by", result.issuer.name + website
+        yield "Issuer", result.issuer.address
+
+
+def describe(result: Result) -> str:
+    """The answer as the command prints it."""
+    name = result.file or "Code"
+    if not result.codes:
+        lines = [f"{name}: {headline(result).upper()}", *_body(result)]
+    else:
+        lines = [f"{name}: A COPY. {headline(result).upper()}", f"  {wording.A_COPY}"]
+        lines += _body(result.codes[0])
+        for code in result.codes[1:]:
+            lines += [f"  Another code in it: {headline(code).upper()}", *_body(code)]
+    return "\n".join(map(harmless, lines))
+
+
+def _body(result: Result) -> Iterator[str]:
+    yield f"  {result.message}"
+    for heading, rows in sections(result):
+        indent = "    " if heading else "  "
+        if heading:
+            yield f"  {heading}:"
+        yield from (f"{indent}{name + ':':14} {value}" for name, value in rows)
+    yield from (f"  Note: {note}" for note in result.notes)
+
+
+def _school(result: Result) -> Iterator[tuple[str, str]]:
+    if issuer := result.issuer:
+        yield "Issued by", issuer.name
+        if issuer.website:
+            yield "Website", issuer.website
+
+
+def _award(result: Result) -> Iterator[tuple[str, str]]:
+    if record := result.record:
+        yield "Awarded to", record.recipient_name
+        yield "Qualification", record.qualification
+        yield "Awarded on", record.awarded_on.isoformat()
+        if record.expires_on:
+            yield "Valid until", record.expires_on.isoformat()
+        yield "Diploma ID", record.id
+
+
+def _details(result: Result) -> Iterator[tuple[str, str]]:
+    if record := result.record:
+        yield from ((label(key), value) for key, value in record.details.items())
+
+
+def _standing(result: Result) -> Iterator[tuple[str, str]]:
     if result.issued_at:
         yield "Registered", wording.minute(result.issued_at)
     if result.revoked_at:
@@ -40,30 +127,5 @@ def verified_rows(result: Result) -> Iterator[tuple[str, str]]:
         yield "As of", wording.as_of(result.as_of)
 
 
-def claimed_rows(result: Result) -> Iterator[tuple[str, str]]:
-    """What a file that is not valid says of itself."""
-    if result.record and result.verdict is not Verdict.VALID:
-        yield "School", result.record.issuer_name
-        yield from _record_rows(result)
-
-
-def describe(result: Result) -> str:
-    lines = [f"{result.file}: {wording.HEADLINES[result.verdict].upper()}", f"  {result.message}"]
-    lines += [f"  {label + ':':15}{value}" for label, value in verified_rows(result)]
-    claims = [
-        f"    {label[:_MAX_VALUE] + ':':15}{value[:_MAX_VALUE]}"
-        for label, value in claimed_rows(result)
-    ]
-    lines += ["  The file claims, unconfirmed:", *claims] if claims else []
-    lines += [f"  Note: {note}" for note in result.notes]
-    return "\n".join(map(harmless, lines))
-
-
-def _record_rows(result: Result) -> Iterator[tuple[str, str]]:
-    if record := result.record:
-        yield "Awarded to", record.recipient_name
-        yield "Qualification", record.qualification
-        yield "Awarded on", record.awarded_on.isoformat()
-        # Under one label of ours, so that a detail cannot pose as a row from the registry.
-        for key, value in record.details.items():
-            yield "Detail", f"{key} = {value}"
+def _cut(rows: list[tuple[str, str]]) -> list[tuple[str, str]]:
+    return [(name[:_MAX_VALUE], value[:_MAX_VALUE]) for name, value in rows]

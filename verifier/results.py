@@ -1,15 +1,18 @@
-"""The outcome of checking one file."""
+"""The outcome of checking one file or code."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable
 from datetime import datetime
 from enum import Enum
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from diploma_format import Record
 from diploma_format.record import iso_time
 from verifier.facts import AsOf, Issuer
+
+if TYPE_CHECKING:
+    from diploma_format.code import Code
 
 
 class Verdict(str, Enum):
@@ -21,6 +24,7 @@ class Verdict(str, Enum):
     UNTRUSTED_REGISTRY = "untrusted_registry"
     NOT_A_DIPLOMA = "not_a_diploma"
     UNDETERMINED = "undetermined"
+    EXPIRED = "expired"
 
     def __str__(self) -> str:
         return self.value
@@ -33,16 +37,27 @@ class Result(NamedTuple):
     message: str
     file: str | None = None
     digest: str | None = None
-    record: Record | None = None
+    record: Record | Code | None = None
     issuer: Issuer | None = None
     as_of: AsOf | None = None
     issued_at: datetime | None = None
     revoked_at: datetime | None = None
     notes: tuple[str, ...] = ()
     original: Result | None = None  # For an altered file: the result of the file that was issued.
+    registry: str | None = None
+    of_code: bool = False  # Whether this judges a code, whose leaf is then the `digest`.
+    codes: tuple[Result, ...] = ()  # For a file that was not issued: those of the codes in it.
+
+    @property
+    def code(self) -> Result | None:
+        """The result of the code in a file that was not issued. Of several, one not valid leads."""
+        return self.codes[0] if self.codes else None
 
     def to_json(self) -> dict[str, Any]:
         fields = self.record and self.record.public_fields()
+        if fields and self.of_code:
+            fields["registry"] = self.registry
+            fields["issuer"]["name"] = self.issuer and self.issuer.name
         valid = self.verdict is Verdict.VALID
         return {
             "file": self.file,
@@ -57,6 +72,8 @@ class Result(NamedTuple):
             "claims": None if valid else fields,
             "notes": list(self.notes),
             "original": self.original and self.original.to_json(),
+            "code": self.code and self.code.to_json(),
+            "further_codes": [one.to_json() for one in self.codes[1:]],
         }
 
 

@@ -13,8 +13,7 @@ from collections.abc import Iterator, Sequence
 from hashlib import sha256
 from itertools import accumulate
 
-from diploma_format import Diploma
-from verifier.facts import LAST_SECOND, AsOf, Entry, Facts, Issuer, Unavailable, moment
+from verifier.facts import LAST_SECOND, AsOf, Entry, Facts, Issuer, Subject, Unavailable, moment
 from verifier.history import DIGEST_KINDS, Event, Kind
 from verifier.trust import TrustError
 
@@ -85,13 +84,13 @@ class Snapshot:
             raise self._damaged()
         return events
 
-    def facts(self, diplomas: Sequence[Diploma]) -> list[Facts]:
+    def facts(self, diplomas: Sequence[Subject]) -> list[Facts]:
         try:
             return self._facts(diplomas)
         except TrustError as error:  # Events are read only when needed.
             raise Unavailable(str(error)) from None
 
-    def _facts(self, diplomas: Sequence[Diploma]) -> list[Facts]:
+    def _facts(self, diplomas: Sequence[Subject]) -> list[Facts]:
         issuers, names = self._issuers()
         found = []
         for diploma in diplomas:
@@ -101,7 +100,7 @@ class Snapshot:
                 as_of=self.as_of,
                 offline=True,
                 issuer=issuers.get(issuer),
-                held_name=(issuer, diploma.record.issuer_name.encode()) in names,
+                held_name=(issuer, diploma.issuer_name.encode()) in names,
                 root=self._entry(issuer, diploma.root),
                 leaf=self._entry(issuer, diploma.digest),
             )

@@ -13,7 +13,8 @@ from verifier.nodes import Nodes
 from verifier.rpc import DEFAULT_TIMEOUT
 
 TRUST_FORMAT = "diploma-trust/1"
-_MAX_BYTES = 1_000_000
+WELL_KNOWN_PATH = "/.well-known/diploma-trust.json"
+MAX_TRUST_BYTES = 1_000_000
 
 
 class TrustError(ValueError):
@@ -48,9 +49,15 @@ def saved_list_path() -> str:
 def read_trust(path: str | os.PathLike[str]) -> list[TrustedRegistry]:
     try:
         with open(path, "rb") as stream:
-            document = json.loads(stream.read(_MAX_BYTES))  # Takes a BOM, and UTF-16.
+            return parse_trust(stream.read(MAX_TRUST_BYTES), os.fspath(path))
     except OSError as error:
         raise TrustError(f"Cannot read the trust file {path}: {error.strerror}.") from None
+
+
+def parse_trust(data: bytes, path: str) -> list[TrustedRegistry]:
+    """The registries in a trust file's bytes. `path` names it in an error."""
+    try:
+        document = json.loads(data)  # Takes a BOM, and UTF-16.
     except (ValueError, RecursionError):
         raise TrustError(f"{path} is not a trust file: it is not JSON.") from None
     if not isinstance(document, dict) or document.get("format") != TRUST_FORMAT:

@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from datetime import datetime, timedelta
+from datetime import date, datetime, timedelta
 
-from diploma_format import Diploma, Record
-from verifier.facts import DEVELOPMENT_CHAINS, AsOf, Facts, Issuer
+from diploma_format import Record
+from verifier.facts import DEVELOPMENT_CHAINS, AsOf, Facts, Issuer, PlacedCode, Subject
 from verifier.results import Result, Verdict
 
 HEADLINES = {
     Verdict.VALID: "Valid",
     Verdict.REVOKED: "Revoked",
+    Verdict.EXPIRED: "Expired",
     Verdict.NOT_REGISTERED: "Not registered",
     Verdict.ALTERED: "Altered",
     Verdict.ISSUER_MISMATCH: "Not from the school it names",
@@ -19,17 +20,41 @@ HEADLINES = {
     Verdict.NOT_A_DIPLOMA: "Not a diploma",
     Verdict.UNDETERMINED: "Could not be checked",
 }
+CODE_HEADLINES = {
+    **HEADLINES,
+    Verdict.VALID: "Valid code: compare it with the page",
+    Verdict.NOT_A_DIPLOMA: "Not a diploma's code",
+}
 ASK_FOR_ORIGINAL = "Ask for the original file, exactly as it was downloaded."
+SCAN_AGAIN = "Scan the code again, or copy the whole link."
+A_COPY = (
+    "This file is not the one that the school issued: it is a copy, or has been changed. "
+    "Only what its code holds was checked."
+)
+NO_CODE = "No code could be read in it. If the page has one, try a sharper picture of the code."
+NOT_SEARCHED = "It could not be searched for a code. Point a phone's camera at the code instead."
 
 _NODE_LAG = timedelta(hours=1)
 
 
-def valid(issuer: Issuer) -> str:
+def valid(diploma: Subject, issuer: Issuer) -> str:
+    if isinstance(diploma, PlacedCode):
+        return (
+            f"{issuer.name} made the award below and has not revoked it. Anyone can copy a real "
+            "code onto a false page, so check that the page and the applicant's name agree with it."
+        )
     return f"{issuer.name} issued this exact file and has not revoked it."
 
 
 def revoked(issuer: Issuer, when: datetime) -> str:
-    return f"{issuer.name} issued this diploma and revoked it on {when.date()}."
+    return (
+        f"{issuer.name} issued this diploma and revoked it on {when.date()}. Schools also revoke "
+        "a diploma to correct a mistake in it, so ask the graduate whether there is a newer one."
+    )
+
+
+def expired(issuer: Issuer, last_day: date) -> str:
+    return f"{issuer.name} issued this diploma, and it was valid until {last_day}."
 
 
 def mismatch(issuer: Issuer) -> str:
@@ -39,10 +64,12 @@ def mismatch(issuer: Issuer) -> str:
     )
 
 
-def not_registered(diploma: Diploma, facts: Facts) -> str:
+def not_registered(diploma: Subject, facts: Facts) -> str:
+    recent = " If it was issued in the last few days, update the snapshot." if facts.offline else ""
+    if isinstance(diploma, PlacedCode):
+        return f"No school issued this code. It is false, or a digit has been changed.{recent}"
     if diploma.cut_short:
         return f"This file is cut short, as after a failed download. {ASK_FOR_ORIGINAL}"
-    recent = " If it was issued in the last few days, update the snapshot." if facts.offline else ""
     return (
         "This exact file was not issued. Any change has this effect, and so does re-saving a real "
         f"diploma, printing it to PDF or scanning it. {ASK_FOR_ORIGINAL}{recent}"
@@ -53,6 +80,7 @@ def altered(original: Result) -> str:
     state = {
         Verdict.VALID: "is valid",
         Verdict.REVOKED: "has been revoked",
+        Verdict.EXPIRED: "has expired",
         Verdict.ISSUER_MISMATCH: "is not from the school it names",
     }[original.verdict]
     return (
@@ -61,16 +89,19 @@ def altered(original: Result) -> str:
     )
 
 
-def untrusted(record: Record) -> str:
+def untrusted(diploma: Subject) -> str:
+    record = diploma.record
+    which = f"registry {record.registry}" if isinstance(record, Record) else "a registry"
     return (
-        f"This file names registry {record.registry} on chain {record.chain_id}, which is not one "
+        f"This {_noun(diploma)} names {which} on chain {record.chain_id}, which is not one "
         "that you trust. Anyone can set up a registry: add one only on the word of the school "
-        "itself, never because a file names it."
+        f"itself, never because a {_noun(diploma)} names it."
     )
 
 
-def other_chain(record: Record, facts: Facts) -> str:
-    return f"The node serves chain {facts.chain_id}, but this file names chain {record.chain_id}."
+def other_chain(diploma: Subject, facts: Facts) -> str:
+    named = f"this {_noun(diploma)} names chain {diploma.record.chain_id}"
+    return f"The node serves chain {facts.chain_id}, but {named}."
 
 
 def too_old(facts: Facts, max_age: timedelta) -> str:
@@ -84,10 +115,21 @@ def older_than_diploma(facts: Facts) -> str:
     return f"{_horizon(facts)}, before this diploma was made. {_remedy(facts)}."
 
 
-def notes(record: Record, facts: Facts, now: datetime) -> Iterator[str]:
-    """What else bears on a file that was issued."""
-    if facts.issuer and facts.held_name and facts.issuer.name != record.issuer_name:
-        yield f"The diploma carries another name that this school has had: {record.issuer_name}."
+def notes(diploma: Subject, facts: Facts, now: datetime) -> Iterator[str]:
+    """What else bears on a file or code that was issued."""
+    if isinstance(diploma, PlacedCode):
+        if hidden := diploma.record.hidden_details:
+            yield (
+                f"The diploma has {count(hidden, 'more detail')} that this code does not cover. "
+                "To check all of it, ask for the original PDF."
+            )
+    elif diploma.attested:
+        yield (
+            "The school made these pages elsewhere and attached this record. Nothing checks that "
+            "the two agree, so compare the page with the fields here."
+        )
+    if facts.issuer and facts.held_name and facts.issuer.name != diploma.issuer_name:
+        yield f"The diploma carries another name that this school has had: {diploma.issuer_name}."
     if facts.issuer and facts.issuer.suspended:
         yield "This school is suspended from issuing new diplomas. Its earlier ones stand."
     if facts.offline:
@@ -108,6 +150,10 @@ def as_of(point: AsOf) -> str:
 
 def count(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def _noun(diploma: Subject) -> str:
+    return "code" if isinstance(diploma, PlacedCode) else "file"
 
 
 def _horizon(facts: Facts) -> str:

@@ -9,6 +9,7 @@ from diploma_format.render.assets import MAX_ASSET_BYTES
 from diploma_format.render.attesting import attest, check_attestable
 from diploma_format.render.design import Design
 from diploma_format.render.errors import DesignError, NotAttestable, RenderError, Unprintable
+from diploma_format.render.pdf.overlay import Spot
 from diploma_format.render.renderer import Renderer
 from diploma_format.render.settings import asset_names, defaults
 from diploma_format.render.themes import BUILT_IN
@@ -21,6 +22,7 @@ __all__ = [
     "NotAttestable",
     "RenderError",
     "Renderer",
+    "Spot",
     "Unprintable",
     "asset_names",
     "attest",

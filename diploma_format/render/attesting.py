@@ -1,6 +1,7 @@
 """Making a diploma of a PDF that a school has finished elsewhere."""
 
 from collections.abc import Iterator
+from contextlib import contextmanager
 from hashlib import sha256
 from typing import NamedTuple
 
@@ -18,14 +19,17 @@ from pypdf.generic import (
 from diploma_format.file import MAX_FILE_BYTES
 from diploma_format.record import ATTACHMENT_NAME, RECORD_START, Record
 from diploma_format.render.errors import NotAttestable, RenderError
+from diploma_format.render.layout.code import LABEL
 from diploma_format.render.pdf import attachment, reading, update
+from diploma_format.render.pdf.overlay import Overlay, Spot, located
 from diploma_format.render.pdf.reading import entry, listed, spell
 
 MAX_PDF_BYTES = MAX_FILE_BYTES - 100_000  # Leaves room for the longest record and proof.
 MAX_UNPACKED_BYTES = 250_000_000
 
 _CATALOG_ALLOWANCE = 30_000  # What is left of that room for the objects that we write again.
-_MAX_OBJECT_NUMBER = 8_388_600  # Viewers stop at 2²³ − 1.
+_PROOF_ALLOWANCE = 2100
+_MAX_OBJECT_NUMBER = 8_388_580  # Viewers stop at 2²³ − 1.
 _TOO_LARGE = f"The PDF is over {MAX_PDF_BYTES / 10**6} MB. Export it with smaller images."
 _ATTESTED = "The PDF already holds a diploma record or proof. Use the file as it was before."
 _SIGNED = (
@@ -50,34 +54,46 @@ class _Plan(NamedTuple):
     file_id: bytes | None
 
 
-def check_attestable(pdf: bytes) -> None:
-    """Raise `NotAttestable`, with the reason, unless `attest` takes this file."""
-    _plan(pdf)
+def check_attestable(pdf: bytes, spot: Spot | None = None) -> None:
+    """Raise `NotAttestable`, with the reason, unless `attest` takes this file, and a code there."""
+    plan = _plan(pdf)
+    if spot:
+        with _refusing(), reading.opened(plan.last.pdf, strict=True) as reader:
+            located(reader, spot, LABEL)
 
 
-def attest(pdf: bytes, record: Record) -> bytes:
+def attest(pdf: bytes, record: Record, overlay: Overlay | None = None) -> bytes:
     """The PDF followed by a revision that attaches the record. It has no proof line yet.
 
     Nothing checks that the pages say what the record does. Raises `NotAttestable`.
     """
     plan = _plan(pdf)
-    try:
-        stream = attachment.record_stream(record)
-    except RenderError as error:
-        raise NotAttestable(str(error)) from None
-    objects = {
-        plan.root: plan.catalog,
-        (plan.number, 0): stream,
-        (plan.number + 1, 0): attachment.file_specification(plan.number),
-    }
+    changes = update.Changes(plan.number)
+    changes.objects[plan.root] = plan.catalog
+    with _refusing():
+        changes.add(attachment.file_specification(changes.add(attachment.record_stream(record))))
+        if overlay:
+            with reading.opened(plan.last.pdf, strict=True) as reader:
+                overlay.add_to(changes, reader)
     revision_id = b"<%b>" % sha256(record.id.encode()).hexdigest()[:32].encode()
     ids = b"/ID[%b%b]" % (plan.file_id or revision_id, revision_id)
     trailer = b"/Root %d %d R%b%b" % (*plan.root, plan.info, ids)
-    return update.append(plan.pdf, plan.last, objects, trailer)
+    attested = update.append(plan.pdf, plan.last, changes.objects, trailer)
+    if len(attested) > MAX_FILE_BYTES - _PROOF_ALLOWANCE:
+        raise NotAttestable(_TOO_LARGE)
+    return attested
+
+
+@contextmanager
+def _refusing() -> Iterator[None]:
+    try:
+        yield
+    except RenderError as error:
+        raise NotAttestable(str(error)) from error.__cause__
 
 
 def _plan(data: bytes) -> _Plan:
-    try:
+    with _refusing():
         if len(data) > MAX_PDF_BYTES:
             raise RenderError(_TOO_LARGE)
         pdf = reading.from_header(data)
@@ -91,8 +107,6 @@ def _plan(data: bytes) -> _Plan:
         repeated = len(plan.catalog) + len(plan.info) + len(plan.file_id or b"")
         if len(pdf) + repeated > MAX_PDF_BYTES + _CATALOG_ALLOWANCE:
             raise RenderError(_TOO_LARGE)
-    except RenderError as error:
-        raise NotAttestable(str(error)) from error.__cause__
     return plan
 
 

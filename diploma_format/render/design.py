@@ -7,7 +7,7 @@ from typing import Any, Self
 
 from diploma_format.render.assets import Assets, load_assets
 from diploma_format.render.layout.page import Layout
-from diploma_format.render.settings import Settings, column_key, parse
+from diploma_format.render.settings import CodePlace, Settings, column_key, parse
 
 
 @dataclass(frozen=True)
@@ -29,6 +29,10 @@ class Design:
         design = cls(parsed, load_assets(parsed, assets))
         Layout(design.settings, design.assets).rehearse()
         return design
+
+    @property
+    def has_code(self) -> bool:
+        return self.settings.code is not CodePlace.NONE
 
     def details(self, fields: Mapping[str, str]) -> dict[str, str]:
         """Those of a roster's further fields that the page shows, in its order. None is blank."""

@@ -12,6 +12,10 @@ class Unprintable(RenderError):
     """The text holds a character that no font has, or one that has no place on a diploma."""
 
 
+class NoRoom(RenderError):
+    """What was given does not fit on the page."""
+
+
 class NotAttestable(RenderError):
     """A record cannot be added to this file."""
 

@@ -23,6 +23,13 @@ class Area(NamedTuple):
     def top(self) -> float:
         return self.bottom + self.height
 
+    def scaled(self, factor: float) -> "Area":
+        return Area(*(length * factor for length in self))
+
+    def inset(self, margin: float) -> "Area":
+        left, bottom, width, height = self
+        return Area(left + margin, bottom + margin, width - 2 * margin, height - 2 * margin)
+
     def aligned(self, width: float, align: float) -> float:
         """The left edge of something `width` wide. `align` is 0 for left and 1 for right."""
         return self.left + (self.width - width) * align

@@ -4,20 +4,22 @@ import re
 from collections.abc import Iterator, Mapping
 from copy import deepcopy
 from dataclasses import dataclass
+from enum import StrEnum
 from typing import Any, NamedTuple
 
+from diploma_format.labels import label
 from diploma_format.render.colours import Colour, Palette
 from diploma_format.render.dates import DateFormat
 from diploma_format.render.errors import blaming
 from diploma_format.render.geometry import MILLIMETRE, PAPERS, Margins
 from diploma_format.render.tables import Table
 from diploma_format.render.themes import THEMES, Theme
-from diploma_format.render.wording import Wording, label, ready_wording
+from diploma_format.render.wording import Wording, ready_wording
 
 _KEYS = (
     *("base", "paper", "language", "date_format", "months", "logo", "logo_height", "background"),
     *("ornaments", "show_school_name", "align", "colours", "fonts", "wording", "signatories"),
-    *("fields", "text_area"),
+    *("fields", "text_area", "code"),
 )
 _FONT_KEYS = ("text", "heading")
 _DEFAULT_BASE = "classic"
@@ -28,6 +30,12 @@ _MIN_CONTRAST = 2
 _LANGUAGE_TAG = re.compile("[A-Za-z]{2,3}(-[A-Za-z0-9]{2,8}){0,3}")
 # No folders: a caller looks these names up in one, and must not be led out of it.
 _FILE_NAME = re.compile(r"[^./\\:\x00-\x1f][^/\\:\x00-\x1f]{0,199}")
+
+
+class CodePlace(StrEnum):
+    PAGE = "page"
+    SECOND_PAGE = "second-page"
+    NONE = "none"
 
 
 class Signatory(NamedTuple):
@@ -58,6 +66,7 @@ class Settings:
     signatories: tuple[Signatory, ...]
     fields: tuple[Field, ...] | None  # None shows all.
     files: Mapping[str, str]  # File names by the key that gives them.
+    code: CodePlace
 
     def label(self, column: str) -> str:
         chosen = (each.label for each in self.fields or () if each.column == column_key(column))
@@ -94,6 +103,7 @@ def parse(data: Mapping[str, Any]) -> Settings:
         ),
         fields=_fields(top),
         files=files,
+        code=CodePlace(top.choice("code", list(CodePlace), CodePlace.PAGE)),
     )
 
 

@@ -12,8 +12,6 @@ from diploma_format.record import Record
 DEVELOPMENT = "Registered on a development chain: this diploma is for trying the product only."
 SPECIMEN = "SPECIMEN"
 
-_INITIALISMS = frozenset({"cgpa", "ects", "eqf", "gpa", "id", "isced", "orcid"})
-
 
 class Wording(NamedTuple):
     opening: str
@@ -23,6 +21,10 @@ class Wording(NamedTuple):
     how_to_verify: str
     chain_label: str
     registry_label: str
+    expiry_label: str
+    check_at: str
+    check_title: str
+    check_steps: str
     heading: str = ""
 
     def registration(self, record: Record) -> str:
@@ -41,13 +43,12 @@ def languages() -> dict[str, Wording]:
     return {language: Wording(**words) for language, words in tomllib.loads(text).items()}
 
 
-def label(key: str) -> str:
-    """The caption for a key of `Record.details`: "student_id" gives "Student ID"."""
-    words = (word.upper() if word in _INITIALISMS else word for word in re.split("[_ ]+", key))
-    text = " ".join(words).strip()
-    return text[:1].title() + text[1:]
-
-
 def title(record: Record) -> str:
     """What a PDF viewer shows in its title bar."""
     return f"{record.recipient_name} – {record.qualification}"
+
+
+def address(link: str) -> str:
+    """A link's page as a person would type it, or "" if the link is a code alone."""
+    page = link.rpartition("#")[0]
+    return re.sub(r"^https?://|(?<=/)index\.html$", "", page).removesuffix("/")

@@ -23,6 +23,11 @@ class Award(Schema):
     email = _cell("alex@example.edu", 0, description="Empty if the student has none.")
     qualification = _cell("Master of Laws")
     awarded_on = _cell("2026-06-26", format="date")
+    expires_on = fields.String(
+        allow_none=True,
+        validate=[Length(max=MAX_CELL_CHARACTERS), _TEXT],
+        metadata={"format": "date", "description": "The last day on which it is valid, if any."},
+    )
     further = fields.Dict(
         fields.String(validate=[Regexp(r"^\w{1,60}\Z"), NoneOf(REQUIRED_COLUMNS)]),
         fields.String(validate=[Length(max=MAX_CELL_CHARACTERS), _TEXT]),
@@ -62,6 +67,7 @@ class Correction(Award):
 class Issue(Schema):
     diplomas = fields.List(fields.Nested(Listed), required=True, validate=Length(1, MAX_AT_ONCE))
     each = fields.Boolean(metadata={"description": "Register every digest by itself."})
+    no_code = fields.Boolean(metadata={"description": "Print no QR code."})
     reissue = fields.Boolean(metadata={"description": "Issue again what was revoked or erased."})
     correct = fields.Boolean(metadata={"description": "Correct diplomas whose text differs."})
     allow_similar = fields.Boolean(

@@ -22,7 +22,7 @@ from issuer_app.governance import lost_files
 from issuer_app.issuing import stage1_store, stage2_render
 from issuer_app.issuing.orders import Order
 from issuer_app.issuing.planning import Unanswered
-from issuer_app.rosters.rows import BadRows, Problem, Row, parse_row
+from issuer_app.rosters.rows import EXPIRY, BadRows, Problem, Row, parse_row
 from issuer_app.schools import services as schools
 from issuer_app.schools.models import School
 from issuer_app.web.context import current_db, current_site
@@ -216,7 +216,8 @@ def _begin(order: Order) -> Done:
 def _rows(awards: Sequence[Json]) -> list[Row]:
     rows, problems = [], list[Problem]()
     for position, award in enumerate(awards, 1):
-        further = award.pop("fields", {})
+        further, expiry = award.pop("fields", {}), award.pop(EXPIRY, None)
+        further.update({EXPIRY: expiry} if expiry else {})
         try:
             rows.append(parse_row(position, {**award, **further}))
         except BadRows as bad:

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 from issuer_app.awards.models import Diploma
-from issuer_app.rosters.rows import Row
+from issuer_app.rosters.rows import EXPIRY, Row, expiry_in
 
 _COLUMNS = ("id", "name", "email", "qualification", "awarded_on", "state", "cohort", "digest")
 
@@ -17,6 +17,7 @@ def text_json(award: Row | Diploma) -> dict[str, Any]:
         "email": award.email,
         "qualification": award.qualification,
         "awarded_on": award.awarded_on.isoformat(),
+        "expires_on": award.fields[EXPIRY] if expiry_in(award.fields) else None,
         "fields": dict(award.fields),
     }
 

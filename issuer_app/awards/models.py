@@ -23,6 +23,7 @@ _UNRENDERED = text("digest IS NULL")
 _UNCONFIRMED = text("confirmed_at IS NULL")
 _STANDING = text("state = 'ISSUED'")
 _PENDING = text("state = 'PENDING'")
+_OF_A_COHORT = text("cohort_id IS NOT NULL")
 _CORRECTION = text("replaces IS NOT NULL")
 
 
@@ -85,6 +86,10 @@ class Cohort(Model):
     """Whether every digest is registered by itself, in which case there is no root."""
     attested: Mapped[bool] = mapped_column(default=False)
     """Whether its PDFs were made elsewhere."""
+    check_page: Mapped[str | None]
+    """Where its codes lead: "" if there was no such page, and None if it has no codes."""
+    code_spot: Mapped[list[float] | None] = mapped_column(JSON(none_as_null=True))
+    """Where on an own PDF the code goes, as `Spot` has it. None adds a page."""
     root: Mapped[Hash | None] = mapped_column(index=True)
     created_by: Mapped[str] = mapped_column(default="")
     created_at: Mapped[datetime] = mapped_column(default=now)
@@ -148,7 +153,7 @@ class Diploma(Model):
     rank: Mapped[int] = mapped_column(BigInteger)
     """Sorts the newest cohort first, and each in its roster's order."""
     chunk: Mapped[int]
-    """The part of its cohort with which it is rendered."""
+    """The part of its cohort with which it is rendered, and whose codes share a tree."""
     replaces: Mapped[str | None] = mapped_column(String(23))
     """The diploma that this one corrects."""
     reissue: Mapped[bool] = mapped_column(default=False)
@@ -187,6 +192,29 @@ class Diploma(Model):
         )
     )
     """The address that the school has for its student now, as `Student.email` gives it."""
+
+
+class CodeEntry(Model):
+    """A code's leaf or root, and the digest or cohort's root with which it stands and falls.
+
+    It outlives erasure and cancelling, after which its diploma can still be revoked.
+    """
+
+    __tablename__ = "code_entries"
+    __table_args__ = (
+        Index(None, "entry"),
+        Index(None, "cohort_id", sqlite_where=_OF_A_COHORT, postgresql_where=_OF_A_COHORT),
+        {"sqlite_with_rowid": False},
+    )
+
+    school_id: Mapped[int] = mapped_column(ForeignKey("schools.id"), primary_key=True)
+    hash: Mapped[Hash] = mapped_column(primary_key=True)
+    entry: Mapped[Hash | None]
+    """None for a root whose cohort has no tree yet."""
+    cohort_id: Mapped[str | None] = mapped_column(String(23))
+    """Only a root has one."""
+    guessed: Mapped[bool] = mapped_column(default=False)
+    """It is unknown to the records, and only shared a transaction with `entry`."""
 
 
 class Stationery(Model):

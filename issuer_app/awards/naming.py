@@ -4,6 +4,7 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from diploma_format import FormatError, read_diploma
+from issuer_app.awards import codes
 from issuer_app.awards.models import Diploma
 from issuer_app.awards.revoking import Targets
 from issuer_app.chain.connection import Chain
@@ -25,4 +26,6 @@ def target_of_file(db: Session, chain: Chain, school: School, data: bytes) -> Ta
             f"{school.name} did not issue this exact file. If it is a changed copy, revoke the "
             "diploma by the id printed on it."
         )
-    return Targets(digests=[read.digest])
+    printed = codes.printed_on(data, read.record)
+    leaves = {read.digest: printed.leaf(read.registry)} if printed else {}
+    return Targets(digests=[read.digest], leaves=leaves)

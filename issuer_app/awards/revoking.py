@@ -1,7 +1,7 @@
 """Revoking awards. The decision is saved first, so an interrupted one is not forgotten."""
 
-from collections.abc import Collection, Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any
 
 from sqlalchemy import ColumnElement, Select, or_, select, update
@@ -9,7 +9,7 @@ from sqlalchemy.orm import Session
 
 from diploma_format.record import new_id
 from issuer_app.audit import log
-from issuer_app.awards import doubts, holders, queries
+from issuer_app.awards import codes, doubts, holders, queries
 from issuer_app.awards.models import Award, Cohort, Diploma, Revocation, State
 from issuer_app.core.database import now, rows_changed
 from issuer_app.core.errors import Refusal
@@ -33,6 +33,8 @@ class Targets:
     cohort_ids: Sequence[str] = ()
     digests: Sequence[bytes] = ()
     """Files or roots that are not in the records."""
+    leaves: Mapping[bytes, bytes] = field(default_factory=dict)
+    """The leaves of those files' codes, by digest."""
 
 
 def checked_reason(reason: str) -> str:
@@ -52,6 +54,8 @@ def decide(db: Session, school_id: int, targets: Targets, reason: str, by: str) 
     diplomas = [queries.current_version(db, one) for one in targets.award_ids]
     diplomas += [_unless_replaced(db, db.get_one(Diploma, one)) for one in targets.diploma_ids]
     decided = [*map(released_digest, diplomas), *targets.digests]
+    for digest, leaf in targets.leaves.items():
+        codes.note(db, school_id, leaf, digest)
     _revoke_awards(db, revoked := {diploma.award_id for diploma in diplomas})
     withdraw(db, school_id, decided, by, **terms)
     doubts.settle_by_revocation(db, revoked)
@@ -108,7 +112,8 @@ def advance(site: Site, batch_id: str) -> bool:
     if not rows:
         return True
     school, digests = site.db.get_one(School, rows[0][0]), [digest for _, digest in rows]
-    if confirmed := registering.advance(site, school, "revoke", digests, batch_id):
+    groups = codes.with_codes(site.db, school.id, digests)
+    if confirmed := registering.advance(site, school, "revoke", groups, batch_id):
         with site.transaction() as db:
             confirm(db, school.id, digests)
     return confirmed

@@ -8,14 +8,13 @@ from datetime import UTC, datetime, timedelta
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal, TypeVar
 
-from diploma_format import Diploma
 from issuer_app.core.errors import Refusal
 from issuer_app.core.settings import Settings
-from issuer_app.core.streams import batches
+from issuer_app.core.streams import batches, packed
 from registry_contract.errors import ChainError
 from registry_contract.urls import node_label
-from verifier import Nodes, Result, verify
-from verifier.facts import Facts, Unavailable
+from verifier import Nodes, Result, verify, verify_code
+from verifier.facts import Facts, Subject, Unavailable
 from verifier.trust import TrustedRegistry
 from verifier.verdicts import DEFAULT_MAX_AGE
 
@@ -88,10 +87,16 @@ class Chain:
         chain_id, address = self.identity
         return Fallbacks([Nodes([url], address, chain_id) for url in self.urls])
 
-    def verify(self, file: bytes) -> Result:
-        """The verifier's verdict. The portal speaks for now, so it takes no stalled node's word."""
-        max_age = DEFAULT_MAX_AGE if self.settings.development else STALLED
-        return verify(file, [self.sources()], max_age=max_age)
+    def verify(self, file: bytes, *, scan: bool = False) -> Result:
+        return verify(file, [self.sources()], max_age=self._max_age, scan=scan)
+
+    def verify_code(self, link: str) -> Result:
+        return verify_code(link, [self.sources()], max_age=self._max_age)
+
+    @property
+    def _max_age(self) -> timedelta:
+        """The portal speaks for now, so it takes no stalled node's word."""
+        return DEFAULT_MAX_AGE if self.settings.development else STALLED
 
     def public_trust(self) -> TrustedRegistry:
         own_chain = [f"http://127.0.0.1:{self.settings.chain_port}"]
@@ -106,16 +111,18 @@ class Chain:
             self._move_on()
         return max(number - self.settings.confirmation_depth + 1, 0)
 
-    def calls(self, change: Change, issuer: str, digests: Sequence[bytes]) -> list["Call"]:
-        """The calls that make this change to those of the digests that still need it."""
+    def calls(self, change: Change, issuer: str, groups: Sequence[Sequence[bytes]]) -> list["Call"]:
+        """The calls that make this change to what still needs it. Each group stays in one call."""
         from registry_contract.client import MAX_BATCH
 
-        needed = [
+        slots = self.entries(issuer, [digest for group in groups for digest in group])
+        needed = {
             digest
-            for digest, (issued_at, revoked_at) in self.entries(issuer, digests).items()
+            for digest, (issued_at, revoked_at) in slots.items()
             if {"issue": not issued_at, "revoke": not revoked_at, "reinstate": revoked_at}[change]
-        ]
-        return [getattr(self.registry, change)(issuer, one) for one in batches(needed, MAX_BATCH)]
+        }
+        lacking = ([digest for digest in group if digest in needed] for group in groups)
+        return [getattr(self.registry, change)(issuer, one) for one in packed(lacking, MAX_BATCH)]
 
     def entries(
         self, issuer: str, digests: Sequence[bytes], block: int | None = None
@@ -170,7 +177,7 @@ class Fallbacks:
         self.nodes = nodes
         self.registry, self.chain_id = nodes[0].registry, nodes[0].chain_id
 
-    def facts(self, diplomas: Sequence[Diploma]) -> list[Facts]:
+    def facts(self, diplomas: Sequence[Subject]) -> list[Facts]:
         """Ask the nodes in turn. A stalled node comes last, since it may lack a revocation."""
 
         def current(nodes: Nodes) -> list[Facts]:

@@ -4,6 +4,8 @@ from pathlib import Path
 
 import click
 
+from diploma_format import MAX_FILE_BYTES
+from issuer_app.cli.diploma_options import code_spot
 from issuer_app.cli.roster_options import roster_options
 from issuer_app.cli.terminal import EXISTING_FILE, FOLDER, NEW_FILE, open_site, say, school_option
 from issuer_app.core.errors import Refusal
@@ -43,9 +45,18 @@ def new(folder: Path, base: str) -> None:
 @click.option("--name", default="Example University", help="The school's name.")
 @click.option("--roster", type=EXISTING_FILE, help="Show a row of this roster.")
 @click.option("--line", type=int, help="Which line of it. Default: the first student's.")
+@click.option("--pdf", type=EXISTING_FILE, help="Show where the code goes on this finished PDF.")
+@click.option("--code-at", metavar="LEFT,TOP[,PAGE]", callback=code_spot, help="As for `issue`.")
 @roster_options
 def preview(
-    source: str, out: Path, name: str, roster: Path | None, line: int | None, options: Options
+    source: str,
+    out: Path,
+    name: str,
+    roster: Path | None,
+    line: int | None,
+    pdf: Path | None,
+    code_at: list[float] | None,
+    options: Options,
 ) -> None:
     """Write a specimen. Needs no installation and no node."""
     row = None
@@ -54,7 +65,12 @@ def preview(
         row = next((row for row in rows if line in (None, row.line)), None)
         if row is None:
             raise Refusal(f"Line {line} of the roster holds no student.")
-    out.write_bytes(services.specimen(Bundle.named(source), name, row))
+    chosen = Bundle.named(source)
+    if pdf:
+        own = read_at_most(pdf, MAX_FILE_BYTES)
+        out.write_bytes(services.own_specimen(chosen, own, code_at, row))
+    else:
+        out.write_bytes(services.specimen(chosen, name, row))
     say(f"Wrote {out}.")
 
 

@@ -1,5 +1,6 @@
 """What commands about diplomas share: naming them, and waiting for the chain."""
 
+import re
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -29,6 +30,18 @@ timeout_option = click.option(
 )
 
 
+def code_spot(
+    _context: click.Context, _flag: click.Parameter, text: str | None
+) -> list[float] | None:
+    """Read `--code-at`."""
+    found = re.fullmatch(
+        r"(-?\d{1,4}(?:\.\d+)?), ?(-?\d{1,4}(?:\.\d+)?)(?:, ?(\d{1,4}))?", text or ""
+    )
+    if text and not found:
+        raise click.BadParameter("write millimetres from the left and the top, such as -15,-15.")
+    return [float(number) for number in found.groups("1")] if found else None
+
+
 def targets_options(command: Callable[..., None]) -> Callable[..., None]:
     cohorts = click.option(
         "--cohort", "cohorts", metavar="ID", multiple=True, help="A whole cohort."
@@ -45,6 +58,7 @@ def targets_named(
     return Targets(
         diploma_ids=[diploma_id for one in named for diploma_id in one.diploma_ids],
         digests=[digest for one in named for digest in one.digests],
+        leaves={digest: leaf for one in named for digest, leaf in one.leaves.items()},
         cohort_ids=[queries.get_cohort(db, school, one).id for one in cohorts],
     )
 

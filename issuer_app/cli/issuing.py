@@ -12,7 +12,7 @@ from sqlalchemy.orm import Session
 from issuer_app.awards import files, handing_out, queries
 from issuer_app.awards.listing import diploma_json, text_json
 from issuer_app.awards.models import Diploma, State
-from issuer_app.cli.diploma_options import timeout_option, warn_of_missing, watching
+from issuer_app.cli.diploma_options import code_spot, timeout_option, warn_of_missing, watching
 from issuer_app.cli.roster_options import roster_options
 from issuer_app.cli.terminal import (
     COMMAND_LINE,
@@ -65,6 +65,13 @@ def _answers(
     help="Attest the finished PDFs in this folder or ZIP, which the roster's `file` column names.",
 )
 @click.option("--each", is_flag=True, help="Register every digest by itself, not one cohort root.")
+@click.option("--no-code", is_flag=True, help="Print no QR code, so that only the file verifies.")
+@click.option(
+    "--code-at",
+    metavar="LEFT,TOP[,PAGE]",
+    callback=code_spot,
+    help="With --pdfs: the code's place, in mm; negative from the far edge. Default: a new page.",
+)
 @click.option("--reissue", is_flag=True, help="Issue awards again that were revoked or erased.")
 @click.option("--correct", is_flag=True, help="Rows that differ from their diplomas correct them.")
 @click.option("--allow-similar", is_flag=True, help="Rows that resemble an award are further ones.")
@@ -87,6 +94,7 @@ def issue(
     slug: str,
     out: Path | None,
     pdfs: Path | None,
+    code_at: list[float] | None,
     replaces: str | None,
     answers: dict[int, Answer],
     dry_run: bool,
@@ -103,7 +111,11 @@ def issue(
         raise Refusal("A roster that corrects a diploma has one row.")
     replaces = replaces and queries.get_diploma(site.db, school, replaces).id
     own = OwnPdfs.at(pdfs) if pdfs else None
-    order = Order(read.rows, COMMAND_LINE, own, replaces=replaces, answers=answers, **flags)
+    if code_at and not own:
+        raise click.UsageError("--code-at goes with --pdfs. A design places its own code.")
+    order = Order(
+        read.rows, COMMAND_LINE, own, code_at=code_at, replaces=replaces, answers=answers, **flags
+    )
     try:
         if dry_run:
             say(*(f"{label}: {value}" for label, value in read.how), err=True)

@@ -2,7 +2,7 @@
 
 import click
 
-from issuer_app.awards import reinstating, revoking
+from issuer_app.awards import codes, reinstating, revoking
 from issuer_app.awards.revoking import Targets
 from issuer_app.chain.keys import checked_address
 from issuer_app.cli.diploma_options import targets_named, targets_options, watching
@@ -114,7 +114,8 @@ def revoke(
     reconciling.catch_up(site, school, named.diploma_ids)
     with site.transaction() as db:
         digests = revoking.decide(db, school.id, named, reason, OWNER)
-    if sender.carry_out(site.chain.calls("revoke", school.address, digests), "Revoked."):
+    groups = codes.with_codes(site.db, school.id, digests)
+    if sender.carry_out(site.chain.calls("revoke", school.address, groups), "Revoked."):
         await_revocations(site, school)
 
 
@@ -136,9 +137,12 @@ def undo(sender: Sender, school: School, forged: list[bytes], wronged: Targets, 
     keep_revoked, lift = reinstating.prepare(site.db, school.id, wronged)
     with site.transaction() as db:
         revoking.withdraw(db, school.id, keep_revoked, OWNER, reinstating.SUPERSEDED)
+    ending, returning = (
+        codes.with_codes(site.db, school.id, one) for one in ([*forged, *keep_revoked], lift)
+    )
     calls = [
-        *site.chain.calls("revoke", school.address, [*forged, *keep_revoked]),
-        *site.chain.calls("reinstate", school.address, lift),
+        *site.chain.calls("revoke", school.address, ending),
+        *site.chain.calls("reinstate", school.address, returning),
     ]
     if not sender.carry_out(calls, done, reinstating.subject_of(school.id)):
         return

@@ -4,11 +4,13 @@ from pathlib import Path
 
 import click
 
+from issuer_app.chain import verifier_files
 from issuer_app.chain.keys import checked_address
 from issuer_app.cli.chain import hand_over_key, read_key
 from issuer_app.cli.signing_options import Signing, signing_options
-from issuer_app.cli.terminal import EXISTING_FILE, NEW_FILE, open_site, say
+from issuer_app.cli.terminal import COMMAND_LINE, EXISTING_FILE, NEW_FILE, open_site, say
 from issuer_app.core.errors import Refusal
+from issuer_app.designs import links
 from issuer_app.schools import services, signers
 
 
@@ -97,6 +99,28 @@ def sweep(slug: str) -> None:
     former = [key for key in signers.all_keys(site.db, site.vault, hosted) if key.address != signer]
     moved = sum(signers.sweep(site, key, signer) for key in former)
     say(f"Moved {moved / 10**18:.5f} ether to {signer}.")
+
+
+@school.command()
+@click.option("--out", type=NEW_FILE, required=True, help="The ZIP file to write.")
+def website(out: Path) -> None:
+    """Write the two static files with which a school's own website checks diplomas."""
+    chain = open_site().chain
+    out.write_bytes(verifier_files.website_zip(chain))
+    if not chain.public_trust().rpc:
+        say(verifier_files.NO_NODE, err=True)
+    say(f"Wrote {out}. Its README.txt has the three steps.")
+
+
+@school.command("check-page")
+@click.argument("slug")
+@click.argument("url")
+def check_page(slug: str, url: str) -> None:
+    """Make the school's future codes lead to its own verify.html, or with "" to the portal."""
+    site = open_site()
+    with site.transaction() as db:
+        links.lead_to(db, hosted := services.get_school(db, slug), url, COMMAND_LINE)
+    say(f"New codes lead to {links.check_page(site.settings, hosted) or 'no page'}.")
 
 
 @school.command("list")

@@ -54,8 +54,9 @@ def stolen_key_command(
     accepted = _chosen(findings, accept, accept_before)
     with site.transaction():
         stolen_key.accept(site.db, school, accepted)
-    findings = [finding for finding in findings if finding not in accepted]
-    if accepted:
+    if accepted:  # With them goes whatever shared their transactions.
+        left = stolen_key.investigate(site, school)
+        findings = [finding for finding in left if finding not in accepted]
         warn_of_missing(site.db, school)
     if as_json:
         click.echo(json.dumps({"findings": [_json(finding) for finding in findings]}))

@@ -55,3 +55,15 @@ def new_private_file(path: Path) -> Iterator[IO[bytes]]:
         os.replace(partial, path)
     finally:
         Path(partial).unlink(missing_ok=True)
+
+
+def packed(groups: Iterable[Sequence[T]], size: int) -> Iterator[list[T]]:
+    """The groups' items in batches of at most `size`. Only a group larger than that is split."""
+    batch: list[T] = []
+    for part in (part for group in groups for part in batches(group, size)):
+        if len(batch) + len(part) > size:
+            yield batch
+            batch = []
+        batch += part
+    if batch:
+        yield batch

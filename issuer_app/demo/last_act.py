@@ -44,6 +44,7 @@ def play(say: Say, nodes: Sequence[str]) -> None:
 
         verifier = [str(stage / "diploma-verify.pyz"), "--trust", str(stage / "trust.json")]
         story.employer_checks(say, verifier, old, Verdict.VALID, "an old diploma, as before")
+        story.employer_checks(say, verifier, story.scan_of(old, stage), Verdict.VALID, "its scan")
         new = _carry_on(say, stage, owner, passphrase, old)
         story.employer_checks(say, verifier, old, Verdict.REVOKED, "the old diploma again")
         story.employer_checks(say, verifier, new, Verdict.VALID, "the new diploma")

@@ -26,6 +26,8 @@ from verifier.wording import count
 Say = Callable[..., None]
 """Prints lines for whoever watches the demo."""
 
+_SCAN = ".jpg"
+
 SLUG = "demo"
 BY = "the demo"
 PROFILE = schools.Profile("Example University", "https://example.edu", "registry@example.edu")
@@ -96,6 +98,9 @@ def issue_and_check(say: Say, site: Site, school: School, out: Path) -> None:
         employer_checks(
             say, source, tampered, Verdict.NOT_REGISTERED, "a copy changed to a doctorate"
         )
+        employer_checks(
+            say, source, scan_of(good, Path(folder)), Verdict.VALID, "a scan of the good one"
+        )
         employer_checks(say, source, withdrawn, Verdict.REVOKED, "the revoked diploma")
 
 
@@ -110,8 +115,17 @@ def employer_checks(
         for line in (command, [*command, "--json"])
     )
     say(*(f"  {line}" for line in (shown.stdout + shown.stderr).splitlines()))
-    if not parsed.stdout or json.loads(parsed.stdout)["verdict"] != expected:
+    answer = json.loads(parsed.stdout or "{}")
+    if pdf.suffix == _SCAN:
+        answer = answer.get("code") or {}
+    if answer.get("verdict") != expected:
         raise Refusal(f"The demo expected the verdict {expected}.")
+
+
+def scan_of(pdf: Path, folder: Path) -> Path:
+    from issuer_app.demo.scans import scanned
+
+    return files.write_file(folder / f"scan{_SCAN}", scanned(pdf.read_bytes()))
 
 
 def free_port(preferred: int) -> int:

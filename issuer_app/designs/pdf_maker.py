@@ -1,16 +1,25 @@
 """From a school's rows to files."""
 
+import os
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from datetime import date
 from functools import lru_cache
 from itertools import takewhile
 from threading import Lock
-from typing import NamedTuple, Protocol
+from typing import TYPE_CHECKING, NamedTuple, Protocol
 
 from diploma_format import Record
+from diploma_format.code import Code
+from issuer_app.designs import links
 from issuer_app.designs.bundles import Bundle
-from issuer_app.rosters.rows import Problem, Row
+from issuer_app.rosters.rows import EXPIRY, Problem, Row, expiry_in
+
+if TYPE_CHECKING:
+    from diploma_format import render
+
+Spot = Sequence[float] | None
+"""Where a code goes on an own PDF, as `render.Spot` has it. None adds a page."""
 
 _FONTS = Lock()  # Makers share font objects, which are not thread-safe.
 _EMAIL = re.compile(r"[^\s@]@[^\s@]+\.\w")
@@ -44,8 +53,7 @@ class MakerSetup(NamedTuple):
 class PdfMaker:
     """Makes one school's diplomas in one design.
 
-    Files come with a fresh nonce and no proof line yet. Text that cannot be shown raises
-    `RenderError`.
+    Files have no proof line yet. Text that cannot be shown raises `RenderError`.
     """
 
     def __init__(self, setup: MakerSetup) -> None:
@@ -63,28 +71,43 @@ class PdfMaker:
         """A maker that is reused for the same setup, since the first diploma costs the most."""
         return PdfMaker(setup)
 
-    def render(self, diploma_id: str, award: Award) -> bytes:
-        record = self._record(award, self.shown(award))._replace(id=diploma_id)
-        with _FONTS:
-            return self._renderer.render(record)
+    @property
+    def has_code(self) -> bool:
+        return self._design.has_code
 
-    def stationery(self, award: Award) -> bytes:
+    def record(self, diploma_id: str, award: Award, *, attested: bool = False) -> Record:
+        """A record with a fresh nonce. An own PDF's has no details, which it may not show."""
+        return self._record(award, {} if attested else self.shown(award))._replace(id=diploma_id)
+
+    def render(self, record: Record, link: str | None) -> bytes:
+        with _FONTS:
+            return self._renderer.render(record, link)
+
+    def stationery(self, record: Record, link: str | None) -> bytes:
         """The bytes with which all diplomas like this one start. They hold no student's data."""
-        return self._stationery(tuple(self.shown(award)))
+        page = link and link.rpartition("#")[0]
+        return self._stationery(tuple(record.details), bool(record.expires_on), page)
 
-    def attest(self, diploma_id: str, award: Award, pdf: bytes) -> bytes:
-        """Attest a finished PDF. The record gets no details, as the pages may not show them."""
-        from diploma_format.render import attest
+    def attest(self, record: Record, link: str | None, pdf: bytes, spot: Spot) -> bytes:
+        from diploma_format import render
 
-        return attest(pdf, self._record(award, {})._replace(id=diploma_id))
-
-    def specimen(self, award: Award) -> bytes:
+        if link is None:
+            return render.attest(pdf, record)
         with _FONTS:
-            return self._renderer.specimen(self._record(award, self.shown(award)))
+            return self._renderer.attest(pdf, record, link, as_spot(spot))
+
+    def specimen(self, award: Award, page: str | None) -> bytes:
+        """A marked preview. Its code, if it has a `page` to lead to, was never issued."""
+        record = self._record(award, self.shown(award))
+        link = sample_link(record, page) if self.has_code else None
+        with _FONTS:
+            return self._renderer.specimen(record, link)
 
     def shown(self, award: Award) -> dict[str, str]:
-        """The fields to print. The file goes to employers, so e-mail addresses are left out."""
+        """The details to print. The file goes to employers, so e-mail addresses are left out."""
         fields = {key: value for key, value in award.fields.items() if not _EMAIL.search(value)}
+        if expiry_in(fields):
+            del fields[EXPIRY]
         return self._design.details(fields)
 
     def problems(self, row: Row) -> list[Problem]:
@@ -103,11 +126,11 @@ class PdfMaker:
                     found.append(Problem(row.line, column, str(error)))
         return found
 
-    def _shared_start(self, labels: tuple[str, ...]) -> bytes:
-        blanks = [Row(0, text, "", text, date(2000, 1, 1)) for text in ("I", "Wavy text")]
+    def _shared_start(self, labels: tuple[str, ...], expires: bool, page: str | None) -> bytes:
+        fields = {EXPIRY: "2000-01-01"} if expires else {}
+        blanks = [Row(0, text, "", text, date(2000, 1, 1), fields) for text in ("I", "Wavy text")]
         records = [self._record(blank, dict.fromkeys(labels, blank.name)) for blank in blanks]
-        with _FONTS:
-            one, other = (self._renderer.render(r).split(_OBJECT_END) for r in records)
+        one, other = (self.render(r, sample_link(r, page)).split(_OBJECT_END) for r in records)
         shared = takewhile(lambda pair: pair[0] == pair[1], zip(one, other, strict=False))
         return b"".join(part + _OBJECT_END for part, _ in shared)
 
@@ -121,4 +144,17 @@ class PdfMaker:
             qualification=award.qualification,
             awarded_on=award.awarded_on,
             details=details,
+            expires_on=expiry_in(award.fields),
         )
+
+
+def sample_link(record: Record, page: str | None) -> str | None:
+    """A link as large as a real one would be, which no registry knows."""
+    proof = [os.urandom(20) for _ in range(8)]
+    return None if page is None else links.printed(Code.of(record, proof), page)
+
+
+def as_spot(spot: Spot) -> "render.Spot | None":
+    from diploma_format import render
+
+    return render.Spot(spot[0], spot[1], int(spot[2])) if spot else None

@@ -1,8 +1,9 @@
-"""A PDF's first page as a picture, since phones do not show a PDF inside a page."""
+"""A PDF's page as a picture, since phones do not show a PDF inside a page."""
 
 import io
 from contextlib import closing
 from threading import Lock
+from typing import NamedTuple
 
 import pypdfium2
 
@@ -12,13 +13,21 @@ _LONGEST_SIDE = 1400
 _PDFIUM = Lock()  # It is not thread-safe.
 
 
-def first_page(pdf: bytes) -> bytes:
+class Picture(NamedTuple):
+    png: bytes
+    size: tuple[float, float]
+    """The page's, in millimetres."""
+
+
+def page_picture(pdf: bytes, number: int = 1) -> Picture:
+    """The page with this number, or with 0 the last."""
     picture = io.BytesIO()
     try:
         with _PDFIUM, closing(pypdfium2.PdfDocument(pdf)) as document:
-            page = document[0]
-            with closing(page.render(scale=_LONGEST_SIDE / max(page.get_size()))) as bitmap:
+            page = document[(number - 1) % len(document)]
+            width, height = page.get_size()
+            with closing(page.render(scale=_LONGEST_SIDE / max(width, height))) as bitmap:
                 bitmap.to_pil().save(picture, "PNG", compress_level=1)
     except (pypdfium2.PdfiumError, ValueError):
         raise Refusal("This PDF cannot be shown.") from None
-    return picture.getvalue()
+    return Picture(picture.getvalue(), (width * 25.4 / 72, height * 25.4 / 72))

@@ -5,12 +5,16 @@ from datetime import date
 from sqlalchemy import delete, select
 from sqlalchemy.orm import Session
 
+from diploma_format.record import new_id
+from issuer_app.core.errors import Refusal
 from issuer_app.designs.bundles import BadDesign, Bundle
 from issuer_app.designs.models import StoredDesign
-from issuer_app.designs.pdf_maker import Award, MakerSetup, PdfMaker
+from issuer_app.designs.pdf_maker import Award, MakerSetup, PdfMaker, Spot, sample_link
 from issuer_app.installation.site import Site
 from issuer_app.rosters.rows import Row
 from issuer_app.schools.models import School
+
+_SAMPLE_PAGE = "https://diplomas.example.edu/check"
 
 
 def current_id(db: Session, school: School, *, or_draft: bool = False) -> str | None:
@@ -46,15 +50,33 @@ def discard_draft(db: Session, school: School) -> None:
     db.execute(delete(StoredDesign).filter_by(school_id=school.id, draft=True))
 
 
-def specimen(design: Bundle, school_name: str, award: Award | None = None) -> bytes:
-    """A marked page with no record. It needs no registry and no node."""
+def specimen(
+    design: Bundle, school_name: str, award: Award | None = None, page: str | None = _SAMPLE_PAGE
+) -> bytes:
+    """A marked page with no record, and a code that leads to `page`. It needs no registry."""
     from diploma_format.render import RenderError
 
     design.load()  # Names any mistake, before packing could stumble over it.
     try:
-        return PdfMaker(MakerSetup(design.pack(), school_name)).specimen(award or _sample(design))
+        return PdfMaker(MakerSetup(design.pack(), school_name)).specimen(
+            award or _sample(design), page
+        )
     except RenderError as error:
         raise BadDesign(str(error)) from None
+
+
+def own_specimen(
+    design: Bundle, pdf: bytes, spot: Spot, award: Award | None = None, page: str = _SAMPLE_PAGE
+) -> bytes:
+    """A finished PDF with a code that was never issued, to show where the real one will be."""
+    from diploma_format.render import RenderError
+
+    maker = PdfMaker.kept(MakerSetup(design.pack(), "Specimen"))
+    record = maker.record(new_id(), award or _sample(design), attested=True)
+    try:
+        return maker.attest(record, sample_link(record, page), pdf, spot)
+    except RenderError as error:
+        raise Refusal(str(error)) from None
 
 
 def _sample(design: Bundle) -> Row:

@@ -8,7 +8,15 @@ from typing import Any
 from sqlalchemy import Connection, Table, insert, select
 
 from issuer_app.audit.models import LogEntry
-from issuer_app.awards.models import Award, Cohort, Diploma, ErasureMark, Revocation, SearchTerm
+from issuer_app.awards.models import (
+    Award,
+    CodeEntry,
+    Cohort,
+    Diploma,
+    ErasureMark,
+    Revocation,
+    SearchTerm,
+)
 from issuer_app.core.database import Model, table_of
 from issuer_app.core.errors import Refusal
 from issuer_app.designs.models import StoredDesign
@@ -25,6 +33,7 @@ EXPORTED: list[type[Model]] = [
     ErasureMark,
     Cohort,
     Diploma,
+    CodeEntry,
     SearchTerm,
     Revocation,
     Case,

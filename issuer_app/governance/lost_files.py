@@ -8,7 +8,7 @@ from sqlalchemy.orm import Session
 from diploma_format import FormatError, Tree, read_diploma, split_proof
 from diploma_format.record import new_id
 from issuer_app.audit import log
-from issuer_app.awards import files, holders, queries
+from issuer_app.awards import codes, files, holders, queries
 from issuer_app.awards.models import (
     Cohort,
     Diploma,
@@ -72,19 +72,22 @@ def bring_back(
             digests = queries.cohort_digests(db, cohort).values()
             if cohort.is_from_elsewhere and Tree(digests).root == cohort.root:
                 cohort.origin = Origin.SETTLED  # The tree shows that no file is missing.
+                codes.forget_guesses(db, school.id, queries.cohort_entries(db, cohort))
         school.reconciled_head = None
     reconciling.catch_up(site, school, [])
 
 
 def _checked(site: Site, school: School, data: bytes) -> Found:
     read, result = read_diploma(data), site.chain.verify(data)
-    if result.verdict not in (Verdict.VALID, Verdict.REVOKED):
+    if result.verdict not in (Verdict.VALID, Verdict.EXPIRED, Verdict.REVOKED):
         raise Refusal(result.message)
     if read.record.issuer_address.lower() != school.address.lower():
         raise Refusal(f"It is not a diploma of {school.name}.")
     if len(read.record.id) != len(new_id()) or not read.record.id.isprintable():
         raise Refusal("This software did not make it. It can still be revoked.")
-    return Found(read, result.issued_at or read.record.created_at)
+    return Found(
+        read, result.issued_at or read.record.created_at, codes.printed_on(data, read.record)
+    )
 
 
 def _store(

@@ -9,8 +9,9 @@ from sqlalchemy.orm import Session
 
 import diploma_format
 from diploma_format import Record
+from diploma_format.code import Code
 from diploma_format.record import new_id
-from issuer_app.awards import doubts, erased, holders, queries, revoking, search
+from issuer_app.awards import codes, doubts, erased, holders, queries, revoking, search
 from issuer_app.awards.models import (
     Award,
     Cohort,
@@ -25,7 +26,7 @@ from issuer_app.installation.site import Site
 from issuer_app.issuing import recognising, reconciling
 from issuer_app.issuing.known import Known, KnownAward, Person
 from issuer_app.privacy import removal
-from issuer_app.rosters.rows import Row
+from issuer_app.rosters.rows import EXPIRY, Row
 from issuer_app.schools.models import School
 from issuer_app.students.identity import likeness, number_key
 from issuer_app.students.models import Student
@@ -40,11 +41,17 @@ class Found(NamedTuple):
 
     read: diploma_format.Diploma
     issued_at: datetime
+    printed: Code | None
 
     @property
     def row(self) -> Row:
         said = self.read.record
-        return Row(1, said.recipient_name, "", said.qualification, said.awarded_on, said.details)
+        fields = (
+            {**said.details, EXPIRY: said.expires_on.isoformat()}
+            if said.expires_on
+            else said.details
+        )
+        return Row(1, said.recipient_name, "", said.qualification, said.awarded_on, fields)
 
 
 def add(site: Site, school: School, found: Found) -> tuple[Diploma, str]:
@@ -54,6 +61,8 @@ def add(site: Site, school: School, found: Found) -> tuple[Diploma, str]:
     """
     db, read, row = site.db, found.read, found.row
     cohort = _cohort(db, school, read)
+    if found.printed:
+        _note_code(db, cohort, read, found.printed)
     revoked = queries.revoked_digests(school.id)
     valid = not db.scalar(revoked.where(Revocation.digest.in_([read.digest, read.root])).limit(1))
     trace = erased.traces(db, site.vault, school, [row]).get(row.line)
@@ -168,6 +177,7 @@ def _stands(db: Session, award_id: str) -> bool:
 def _cohort(db: Session, school: School, read: diploma_format.Diploma) -> Cohort:
     cohort = db.scalar(select(Cohort).filter_by(school_id=school.id, root=read.root))
     if cohort is None:
+        codes.forget_guesses(db, school.id, [read.root])
         times = dict.fromkeys(
             ["created_at", "tree_built_at", "confirmed_at"], read.record.created_at
         )
@@ -180,6 +190,16 @@ def _cohort(db: Session, school: School, read: diploma_format.Diploma) -> Cohort
     if cohort.origin is Origin.UNKNOWN:
         cohort.origin = Origin.ACCEPTED
     return cohort
+
+
+def _note_code(db: Session, cohort: Cohort, read: diploma_format.Diploma, code: Code) -> None:
+    root, school_id = code.root(read.registry), cohort.school_id
+    # The reconciler may have taken the codes' root for a cohort's.
+    if mistaken := db.scalar(select(Cohort).filter_by(school_id=school_id, root=root)):
+        codes.forget_guesses(db, school_id, [root])
+        db.delete(mistaken)
+    codes.note(db, school_id, code.leaf(read.registry), read.digest)
+    codes.note(db, school_id, root, read.root, cohort.id)
 
 
 def _award(

@@ -8,12 +8,13 @@ from enum import StrEnum
 from sqlalchemy import select, update
 from sqlalchemy.orm import Session
 
-from issuer_app.awards import queries
+from issuer_app.awards import codes, queries
 from issuer_app.awards.models import Cohort, Diploma, Origin, Revocation, State
 from issuer_app.chain.history import History, Standing
 from issuer_app.core.database import rows_changed
 from issuer_app.core.streams import batches
 from issuer_app.installation.site import Site
+from issuer_app.issuing import pairs
 from issuer_app.schools.models import School
 from verifier.facts import moment
 
@@ -48,9 +49,15 @@ class _Known:
 def investigate(site: Site, school: School) -> list[Finding]:
     """Every change on chain that nobody here decided or accepted, oldest first."""
     # First, since records are written before the chain and never after.
-    entries = History(site.chain, site.folder).of(school.address)
+    on_chain = History(site.chain, site.folder).of(school.address)
+    entries = pairs.paired(on_chain, codes.entries_by_code(site.db, school.id)).entries
     decided = set(site.db.scalars(queries.revoked_digests(school.id).filter_by(outside=False)))
     known = _known(site.db, school, decided)
+    for guess, root in codes.entries_by_code(site.db, school.id, guessed=True).items():
+        if root in known:
+            known[guess] = known[root]
+        if root in decided:
+            decided.add(guess)
     findings = (
         finding
         for digest, entry in entries.items()
@@ -63,7 +70,9 @@ def accept(db: Session, school: School, findings: Sequence[Finding]) -> None:
     """Note that these changes were the school's own. The reconciler must have taken them in."""
     unknown = update(Cohort).filter_by(school_id=school.id, origin=Origin.UNKNOWN)
     outside = update(Revocation).filter_by(school_id=school.id)
-    for batch in batches([one.digest for one in findings if one.action == "issued"]):
+    root_of = codes.entries_by_code(db, school.id, guessed=True)
+    issued = [root_of.get(one.digest, one.digest) for one in findings if one.action == "issued"]
+    for batch in batches(issued):
         rows_changed(db, unknown.where(Cohort.root.in_(batch)).values(origin=Origin.ACCEPTED))
     for batch in batches([one.digest for one in findings if one.action == "revoked"]):
         rows_changed(db, outside.where(Revocation.digest.in_(batch)).values(outside=False))

@@ -5,7 +5,7 @@ from sqlalchemy.orm import Session
 
 from issuer_app.audit.models import LogEntry
 from issuer_app.awards import holders, queries, revoking
-from issuer_app.awards.models import Award, Cohort, Diploma, Origin, SearchTerm
+from issuer_app.awards.models import Award, CodeEntry, Cohort, Diploma, Origin, SearchTerm
 from issuer_app.core.database import rows_changed
 from issuer_app.core.errors import Refusal
 from issuer_app.core.streams import batches
@@ -53,6 +53,7 @@ def give_up(db: Session, cohort: Cohort, problems: list[tuple[int, str]]) -> Non
     ranks = select(Diploma.rank).filter_by(cohort_id=cohort.id)
     terms = delete(SearchTerm).filter_by(school_id=cohort.school_id)
     rows_changed(db, terms.where(SearchTerm.rank.in_(ranks)))
+    rows_changed(db, delete(CodeEntry).filter_by(cohort_id=cohort.id, entry=None))
     rows_changed(db, delete(Diploma).filter_by(cohort_id=cohort.id))
     for batch in batches(held):
         _drop_unused(db, [award_id for award_id, _ in batch], [one for _, one in batch if one])

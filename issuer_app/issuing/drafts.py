@@ -42,6 +42,7 @@ class DraftRequest:
     flags: dict[str, bool] = field(default_factory=dict)
     answers: dict[str, str] = field(default_factory=dict)
     """By line, which JSON makes text."""
+    code_at: Sequence[float] | None = None
     typed: dict[str, str] | None = None
     replaces: str | None = None
     reason: str | None = None
@@ -109,7 +110,16 @@ def order_of(vault: Vault, draft: Draft, by: str = "") -> tuple[Order, Roster | 
         )
         rows = roster.rows
     answers = {int(line): Answer(answer) for line, answer in asked.answers.items()}
-    return Order(rows, by, pdfs, replaces=asked.replaces, answers=answers, **asked.flags), roster
+    order = Order(
+        rows,
+        by,
+        pdfs,
+        code_at=asked.code_at,
+        replaces=asked.replaces,
+        answers=answers,
+        **asked.flags,
+    )
+    return order, roster
 
 
 def roster_of(vault: Vault, draft: Draft) -> bytes:

@@ -3,7 +3,9 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import StrEnum
+from math import ceil
 
+from diploma_format.code import MAX_LEAVES
 from issuer_app.issuing.own_pdfs import OwnPdfs
 from issuer_app.rosters.rows import Row
 
@@ -43,6 +45,9 @@ class Order:
     """Attest these instead of rendering."""
     each: bool = False
     """Register every digest by itself."""
+    no_code: bool = False
+    code_at: Sequence[float] | None = None
+    """Where on each own PDF the code goes: left, top and page. None adds a page."""
     reissue: bool = False
     """Issue again the awards that were revoked or erased."""
     allow_similar: bool = False
@@ -55,3 +60,8 @@ class Order:
     """The diploma that the one row corrects."""
     answers: Mapping[int, Answer] = field(default_factory=dict)
     """By line. They outrank the flags above."""
+
+    def entries_for(self, diplomas: int) -> int:
+        """How many registry entries a cohort of this size takes, at most."""
+        files, code_trees = (diplomas, diplomas) if self.each else (1, ceil(diplomas / MAX_LEAVES))
+        return files + (0 if self.no_code else code_trees)

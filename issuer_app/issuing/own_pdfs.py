@@ -13,6 +13,7 @@ from typing import Self
 from diploma_format import MAX_FILE_BYTES
 from issuer_app.core.errors import Refusal
 from issuer_app.core.streams import read_at_most
+from issuer_app.designs.pdf_maker import Spot, as_spot
 from issuer_app.rosters.rows import BadRows, Problem, Row
 
 MAX_UNPACKED_BYTES = 2_000_000_000
@@ -72,7 +73,7 @@ class OwnPdfs:
             raise Refusal(f"{row.file!r} could be {paths[0]} or {paths[1]}. Give its folder too.")
         return self._read(paths[0])
 
-    def checked_hashes(self, rows: Sequence[Row]) -> dict[int, bytes]:
+    def checked_hashes(self, rows: Sequence[Row], spot: Spot) -> dict[int, bytes]:
         """The hash of each line's file. Raises `BadRows` with all that cannot be attested."""
         from diploma_format.render import NotAttestable, check_attestable
 
@@ -80,7 +81,7 @@ class OwnPdfs:
         first_use: dict[bytes, Row] = {}
         for row in rows:
             try:
-                check_attestable(pdf := self.read(row))
+                check_attestable(pdf := self.read(row), as_spot(spot))
             except (Refusal, NotAttestable) as error:
                 problems.append(Problem(row.line, "file", str(error)))
                 continue

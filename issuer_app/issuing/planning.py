@@ -93,7 +93,8 @@ class Plan:
 
 def source_hashes(order: Order) -> dict[int, bytes]:
     """The hash of each line's own PDF. This opens them all, so do it before taking a lock."""
-    return order.pdfs.checked_hashes(order.rows) if order.pdfs else {}
+    spot = None if order.no_code else order.code_at
+    return order.pdfs.checked_hashes(order.rows, spot) if order.pdfs else {}
 
 
 def plan(

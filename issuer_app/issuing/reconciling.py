@@ -5,28 +5,31 @@ It compares the two whenever the registry's history head has moved, in this orde
 1. A revocation that only the chain has is taken in.
 2. One that only the records have was lost in a reorganisation, and is sent again, unless the
    owner has undone it since.
-3. A released cohort that the chain lacks is sent again.
-4. A cancelled cohort's root is revoked. A waiting cohort that is revoked on chain is cancelled.
-5. An entry that the records cannot explain is noted as a cohort whose diplomas are missing.
+3. A file or cohort of which only the code is revoked, or all but the code, is revoked whole.
+4. A released cohort that the chain lacks is sent again.
+5. A cancelled cohort's root is revoked. A waiting cohort that is revoked on chain is cancelled.
+6. An entry that the records cannot explain is noted as a cohort whose diplomas are missing.
 
 It only changes records. The ordinary jobs then send what it has queued.
 """
 
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from datetime import timedelta
 from math import inf
 
-from sqlalchemy import func, select, update
+from sqlalchemy import delete, func, select, update
 from sqlalchemy.orm import Session
 
-from issuer_app.awards import queries, reinstating, revoking
-from issuer_app.awards.models import Award, Cohort, Diploma, Origin, Revocation, State
+from diploma_format.record import new_id
+from issuer_app.awards import codes, queries, reinstating, revoking
+from issuer_app.awards.models import Award, CodeEntry, Cohort, Diploma, Origin, Revocation, State
 from issuer_app.chain.history import History, Standing
 from issuer_app.chain.transactions import offer_again
 from issuer_app.core.database import rows_changed
 from issuer_app.core.streams import batches
 from issuer_app.installation.site import Site
-from issuer_app.issuing import cancelling
+from issuer_app.issuing import cancelling, pairs
 from issuer_app.schools import alerts, locking
 from issuer_app.schools.models import School
 from registry_contract.errors import ChainError
@@ -85,7 +88,8 @@ def catch_up(site: Site, school: School, diploma_ids: Sequence[str]) -> None:
 
 def _compare(site: Site, school: School, noted: int, history: History) -> bool:
     """Reconcile one school. Returns False if it must be done again, from a newer reading."""
-    entries = history.of(school.address)
+    on_chain = history.of(school.address)
+    entries, halved = pairs.paired(on_chain, codes.entries_by_code(site.db, school.id))
     lifted = select(Revocation.digest).filter_by(school_id=school.id, lifted=True)
     undone = {one for one in site.db.scalars(lifted) if entries.get(one, _NEVER).revoked_at}
     resent = bool(undone) and offer_again(site.db, site.chain, reinstating.subject_of(school.id))
@@ -96,9 +100,11 @@ def _compare(site: Site, school: School, noted: int, history: History) -> bool:
         if resent:
             alerts.add(db, school.id, "The chain lost a reinstatement. It has been sent again.")
             entries = {**entries, **{one: entries[one]._replace(revoked_at=0) for one in undone}}
+        _forget_revocations_of_codes(db, school)
         _take_in_revocations(db, school, entries)
         _resend_revocations(db, school, entries)
-        _resend_cohorts(db, school, entries)
+        _mend_halves(db, school, list(halved))
+        _resend_cohorts(db, school, on_chain)
         _settle_unreleased(db, school, entries)
         _note_unknown_entries(db, school, entries)
         _link_recovered_corrections(db, school, entries)
@@ -108,9 +114,31 @@ def _compare(site: Site, school: School, noted: int, history: History) -> bool:
     return True
 
 
+def _forget_revocations_of_codes(db: Session, school: School) -> None:
+    """Drop revocations that were taken in before a recovered file showed them to be a code's."""
+    known = select(CodeEntry.hash).filter_by(
+        school_id=school.id, hash=Revocation.digest, guessed=False
+    )
+    rows_changed(db, delete(Revocation).filter_by(school_id=school.id).where(known.exists()))
+
+
+def _mend_halves(db: Session, school: School, halved: Sequence[bytes]) -> None:
+    done = update(Revocation).filter_by(school_id=school.id, lifted=False)
+    done = done.where(Revocation.confirmed_at.is_not(None)).values(
+        confirmed_at=None, batch=new_id()
+    )
+    mended = sum(
+        rows_changed(db, done.where(Revocation.digest.in_(one))) for one in batches(halved)
+    )
+    if mended:
+        what = f"{count(mended, 'revocation')} on chain covered a file but not its code"
+        alerts.add(db, school.id, f"{what}, or the reverse. The other half is being revoked.")
+
+
 def _take_in_revocations(db: Session, school: School, entries: Entries) -> None:
     known = set(db.scalars(queries.revoked_digests(school.id)))
     missed = [one for one, standing in entries.items() if standing.revoked_at and one not in known]
+    codes.forget_guesses(db, school.id, missed)  # What shared their transaction may well stand.
     for batch in batches(missed):
         standing = revoking.covered_by(school.id, batch) & (Diploma.state == State.ISSUED)
         for diploma in db.scalars(select(Diploma).where(standing)).all():
@@ -172,9 +200,11 @@ def _resend_revocations(db: Session, school: School, entries: Entries) -> None:
 def _resend_cohorts(db: Session, school: School, entries: Entries) -> None:
     released = select(Cohort).filter_by(school_id=school.id, resend=False)
     for cohort in db.scalars(released.where(Cohort.confirmed_at.is_not(None))).all():
-        if all(entries.get(one, _NEVER).issued_at for one in queries.cohort_entries(db, cohort)):
+        registered = [one for group in codes.to_issue(db, cohort) for one in group]
+        if all(entries.get(one, _NEVER).issued_at for one in registered):
             continue
         if cohort.origin is Origin.UNKNOWN:
+            codes.forget_guesses(db, school.id, registered)
             db.delete(cohort)
         else:
             cohort.resend = True
@@ -199,6 +229,8 @@ def _settle_unreleased(db: Session, school: School, entries: Entries) -> None:
 def _note_unknown_entries(db: Session, school: School, entries: Entries) -> None:
     roots = set(db.scalars(select(Cohort.root).filter_by(school_id=school.id)))
     explained = roots | set(db.scalars(queries.revoked_digests(school.id).filter_by(outside=False)))
+    explained.update(codes.entries_by_code(db, school.id, guessed=True))
+    unknown = defaultdict(list)
     valid = [
         one for one, on_chain in entries.items() if on_chain.issued_at and not on_chain.revoked_at
     ]
@@ -213,11 +245,24 @@ def _note_unknown_entries(db: Session, school: School, entries: Entries) -> None
                 revoking.withdraw(
                     db, school.id, [digest], BY, "Its cohort is revoked.", cohort_id=cohort_id
                 )
-        for digest in set(batch) - {one.digest for one in found}:
-            times = dict.fromkeys(
-                ["created_at", "tree_built_at", "confirmed_at"], moment(entries[digest].issued_at)
+        known = {one.digest for one in found}
+        for digest in (one for one in batch if one not in known):
+            unknown[entries[digest].issue_order].append(digest)
+    # A cohort's root comes first in its transaction, and then its codes' roots.
+    for root, *others in unknown.values():
+        issued_at = moment(entries[root].issued_at)
+        times = dict.fromkeys(["created_at", "tree_built_at", "confirmed_at"], issued_at)
+        owner = {"school_id": school.id, "entry": root, "cohort_id": new_id()}
+        db.add(
+            Cohort(
+                id=owner["cohort_id"],
+                school_id=school.id,
+                root=root,
+                origin=Origin.UNKNOWN,
+                **times,
             )
-            db.add(Cohort(school_id=school.id, root=digest, origin=Origin.UNKNOWN, **times))
+        )
+        db.add_all(CodeEntry(hash=one, guessed=True, **owner) for one in others)
 
 
 def _link_recovered_corrections(db: Session, school: School, entries: Entries) -> None:

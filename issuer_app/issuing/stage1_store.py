@@ -1,18 +1,19 @@
 """Stage 1: store what a plan says. New diplomas become one cohort, and addresses change at once."""
 
 from contextlib import suppress
-from itertools import groupby
 from typing import Any, NamedTuple
 
 from sqlalchemy import insert, update
 from sqlalchemy.orm import Session
 
+from diploma_format.code import MAX_LEAVES
 from diploma_format.record import new_id
 from issuer_app.awards import queries, search
 from issuer_app.awards.models import Award, Cohort, Diploma, SearchTerm, SourceFile
 from issuer_app.core.database import Model, table_of
 from issuer_app.core.errors import Refusal
 from issuer_app.core.streams import batches
+from issuer_app.designs import links
 from issuer_app.installation.site import Site
 from issuer_app.issuing import planning, reconciling
 from issuer_app.issuing.agreement import require_agreement
@@ -27,8 +28,6 @@ from issuer_app.students.identity import likeness, number_key
 from issuer_app.students.models import Address, Student
 from registry_contract.errors import ChainError
 
-_CHUNK = 200
-_ATTESTED_CHUNK = 10  # Finished PDFs may be large.
 _ROWS_AT_ONCE = 2000
 
 
@@ -72,9 +71,9 @@ def begin(site: Site, school: School, order: Order, seen: str | None = None) -> 
         ids = [new_ids.get(match.row.line) or present_diploma(db, match) for match in listed]
     outcomes = [match.outcome for match in listed]
     replaces_files = bool(order.replaces or plan.having(Outcome.CORRECTED, Outcome.REISSUED))
-    return StartedCohort(
-        school.id, cohort_id, ids, outcomes, plan.notes, plan.erased, replaces_files
-    )
+    pageless = cohort_id and not order.no_code and not links.check_page(site.settings, school)
+    notes = [*plan.notes, *([links.NO_PAGE] if pageless else [])]
+    return StartedCohort(school.id, cohort_id, ids, outcomes, notes, plan.erased, replaces_files)
 
 
 def present_diploma(db: Session, match: Match) -> str:
@@ -91,13 +90,18 @@ def _store(
     db, new = site.db, plan.new_diplomas
     if not new:
         return None, {}
-    attested = order.pdfs is not None
     cohort = Cohort(
-        school_id=school.id, size=len(new), each=order.each, attested=attested, created_by=order.by
+        school_id=school.id,
+        size=len(new),
+        each=order.each,
+        attested=order.pdfs is not None,
+        check_page=None if order.no_code else links.check_page(site.settings, school),
+        code_spot=order.code_at and list(order.code_at),
+        created_by=order.by,
     )
     db.add(cohort)
     db.flush()
-    first_rank, chunks = queries.first_free_rank(db, school.id), _chunks(plan, attested)
+    first_rank = queries.first_free_rank(db, school.id)
     ids: dict[int, str] = {}
     for batch in batches(new, _ROWS_AT_ONCE):
         rows = _Rows(school.id)
@@ -106,7 +110,7 @@ def _store(
                 match,
                 rank=first_rank + position,
                 cohort_id=cohort.id,
-                chunk=chunks[position],
+                chunk=position // MAX_LEAVES,
                 design_id=plan.design_of(match),
             )
         rows.insert(db)
@@ -116,23 +120,6 @@ def _store(
             encrypted = site.vault.encrypt(order.pdfs.read(match.row), f"source {diploma_id}")
             db.execute(insert(SourceFile).values(diploma_id=diploma_id, encrypted=encrypted))
     return cohort.id, ids
-
-
-def _chunks(plan: Plan, attested: bool) -> list[int]:
-    """For each new diploma, the chunk that it is rendered with. A chunk has one design."""
-    size, designs = (
-        _ATTESTED_CHUNK if attested else _CHUNK,
-        [plan.design_of(m) or "" for m in plan.new_diplomas],
-    )
-    chunks, number = [0] * len(designs), 0
-    for _, positions in groupby(
-        sorted(range(len(designs)), key=designs.__getitem__), designs.__getitem__
-    ):
-        for batch in batches(list(positions), size):
-            for position in batch:
-                chunks[position] = number
-            number += 1
-    return chunks
 
 
 class _Rows:

@@ -1,39 +1,74 @@
 """Stage 2: turn a cohort's rows into stored files, a chunk at a time.
 
-`draw` is apart from the database, so that it can run in processes that have none.
+A chunk's codes share a tree, which needs all their records before the first is drawn. Nonces are
+stored nowhere but in the files, so a chunk is stored whole or not at all. `draw` is apart from the
+database, so that it can run in processes that have none.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+import pickle
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from functools import cache, partial
 from hashlib import sha256
-from typing import NamedTuple
+from itertools import groupby
+from tempfile import SpooledTemporaryFile
+from typing import IO, Any, NamedTuple
 
 from sqlalchemy import ColumnElement, delete, func, insert, select
 from sqlalchemy.exc import IntegrityError
 from sqlalchemy.orm import Session
 
+from diploma_format import FormatError, Record
+from diploma_format.code import Code, CodeTree
 from issuer_app.awards import files
-from issuer_app.awards.models import Cohort, Diploma, SourceFile, StoredFile
+from issuer_app.awards.models import CodeEntry, Cohort, Diploma, SourceFile, StoredFile
 from issuer_app.core.database import rows_changed, table_of, update_each
 from issuer_app.core.processes import on_all_cores
+from issuer_app.core.streams import batches
 from issuer_app.core.vault import Vault
+from issuer_app.designs import links
 from issuer_app.designs import services as designs
-from issuer_app.designs.pdf_maker import MakerSetup, PdfMaker
+from issuer_app.designs.pdf_maker import MakerSetup, PdfMaker, Spot
 from issuer_app.installation.site import Site
 from issuer_app.rosters.rows import Row
 from issuer_app.schools.models import School
 
+_ATTESTED_AT_ONCE = 10  # Finished PDFs may be large.
+_IN_MEMORY = 32_000_000
 
-class Chunk(NamedTuple):
+
+class Terms(NamedTuple):
+    """What a cohort says about all its files."""
+
+    id: str
+    school_id: int
+    each: bool
+    attested: bool
+    check_page: str | None
+    code_spot: Spot
+
+
+class Blank(NamedTuple):
+    """A diploma that is ready to be drawn."""
+
     setup: MakerSetup
-    rows: dict[str, Row]
-    sources: dict[str, bytes] | None
-    """The finished PDFs, where they are attested."""
+    record: Record
+    leaf: bytes | None = None
+    proof: tuple[bytes, ...] = ()
+    code_root: bytes | None = None
+    source: bytes | None = None
+
+
+class Part(NamedTuple):
+    chunk: int
+    terms: Terms
+    blanks: Sequence[Blank]
 
 
 class Drawn(NamedTuple):
     diploma_id: str
+    leaf: bytes | None = None
+    code_root: bytes | None = None
     digest: bytes | None = None
     stationery: bytes = b""
     rest: bytes = b""
@@ -52,75 +87,118 @@ def count_left(db: Session, cohort_id: str) -> int:
 def render(site: Site, cohort_id: str, chunks: Sequence[int]) -> Iterator[int]:
     """Render and store what these chunks still lack. Yields how many diplomas each had left."""
     cohort = site.db.get_one(Cohort, cohort_id)
-    attested, school = cohort.attested, site.db.get_one(School, cohort.school_id)
-    setups = cache(partial(designs.maker_setup, site, school))
-    work = (_fetch(site.db, site.vault, cohort_id, one, setups, attested) for one in chunks)
-    for drawn in on_all_cores(draw, work, len(chunks)):
-        # If another process stored these first, its files stand.
-        with suppress(IntegrityError), site.transaction():
-            _store(site.db, site.vault, drawn, attested)
-        yield len(drawn)
+    terms = Terms(*(getattr(cohort, name) for name in Terms._fields))
+    setups = cache(partial(designs.maker_setup, site, site.db.get_one(School, cohort.school_id)))
+    parts = (part for one in chunks for part in _parts(site.db, site.vault, terms, one, setups))
+    number = len(chunks) * (4 if terms.attested and cohort.size > 4 * _ATTESTED_AT_ONCE else 1)
+    for _, results in groupby(on_all_cores(draw, parts, number), key=lambda result: result[0]):
+        # Set aside first, so that the database is not held while files are drawn.
+        with SpooledTemporaryFile(_IN_MEMORY, dir=str(site.scratch_folder)) as spool:
+            sizes = [_set_aside(spool, site.vault, drawn) for _, drawn in results]
+            spool.seek(0)
+            # If another process stored these first, its files stand.
+            with suppress(IntegrityError), site.transaction() as db:
+                stored = (pickle.load(spool) for _ in sizes)  # noqa: S301 - Written just above.
+                _store(db, site.vault, terms, stored)
+        yield sum(sizes)
 
 
-def draw(chunk: Chunk) -> list[Drawn]:
+def draw(part: Part) -> tuple[int, list[Drawn]]:
     from diploma_format.render import RenderError
 
-    maker, drawn = PdfMaker.kept(chunk.setup), []
-    for diploma_id, row in chunk.rows.items():
+    drawn = []
+    for blank in part.blanks:
         try:
-            if chunk.sources is None:
-                content, stationery = maker.render(diploma_id, row), maker.stationery(row)
-            elif diploma_id in chunk.sources:
-                content, stationery = maker.attest(diploma_id, row, chunk.sources[diploma_id]), b""
-            else:
-                raise RenderError("Its PDF is no longer here. Give it again.")
-        except RenderError as error:
-            drawn.append(Drawn(diploma_id, problem=str(error)))
-        else:
-            shared = stationery if content.startswith(stationery) else b""
-            drawn.append(
-                Drawn(diploma_id, sha256(content).digest(), shared, content[len(shared) :])
-            )
-    return drawn
+            content, stationery = _content(blank, part.terms)
+        except (RenderError, FormatError) as error:
+            drawn.append(Drawn(blank.record.id, problem=str(error)))
+            continue
+        shared = stationery if content.startswith(stationery) else b""
+        file = sha256(content).digest(), shared, content[len(shared) :]
+        drawn.append(Drawn(blank.record.id, blank.leaf, blank.code_root, *file))
+    return part.chunk, drawn
+
+
+def _content(blank: Blank, terms: Terms) -> tuple[bytes, bytes]:
+    """The file, and the start that it is likely to share with others."""
+    from diploma_format.render import RenderError
+
+    maker, record, link = PdfMaker.kept(blank.setup), blank.record, None
+    if blank.leaf:
+        link = links.printed(Code.of(record, blank.proof), terms.check_page or "")
+    if not terms.attested:
+        return maker.render(record, link), maker.stationery(record, link)
+    if blank.source is None:
+        raise RenderError("Its PDF is no longer here. Give it again.")
+    return maker.attest(record, link, blank.source, terms.code_spot), b""
 
 
 def _unrendered(cohort_id: str) -> list[ColumnElement[bool]]:
     return [Diploma.cohort_id == cohort_id, Diploma.digest.is_(None), Diploma.problem.is_(None)]
 
 
-def _fetch(
-    db: Session,
-    vault: Vault,
-    cohort_id: str,
-    number: int,
-    setups: Callable[[str | None], MakerSetup],
-    attested: bool,
-) -> Chunk:
+def _parts(
+    db: Session, vault: Vault, terms: Terms, chunk: int, setups: Callable[[str | None], MakerSetup]
+) -> Iterator[Part]:
     columns = Diploma.id, Diploma.name, Diploma.qualification, Diploma.awarded_on, Diploma.fields
-    wanted = select(Diploma.design_id, *columns).where(*_unrendered(cohort_id))
-    found = db.execute(wanted.filter_by(chunk=number)).all()
-    rows = {i: Row(0, name, "", title, day, fields) for _, i, name, title, day, fields in found}
-    setup = setups(found[0].design_id if found else None)
-    if not attested:
-        return Chunk(setup, rows, None)
-    stored = select(SourceFile.diploma_id, SourceFile.encrypted).where(
-        SourceFile.diploma_id.in_(rows)
-    )
-    return Chunk(
-        setup, rows, {i: vault.decrypt(data, f"source {i}") for i, data in db.execute(stored)}
-    )
+    wanted = select(Diploma.design_id, *columns).where(*_unrendered(terms.id))
+    blanks = []
+    for design_id, key, name, title, day, fields in db.execute(wanted.filter_by(chunk=chunk)).all():
+        maker = PdfMaker.kept(setup := setups(design_id))
+        record = maker.record(key, Row(0, name, "", title, day, fields), attested=terms.attested)
+        coded = terms.check_page is not None and (terms.attested or maker.has_code)
+        blanks.append(
+            Blank(setup, record, Code.of(record).leaf(record.registry) if coded else None)
+        )
+    # A diploma that is registered by itself does not depend on others for its code either.
+    groups = [[one] for one in blanks] if terms.each else [blanks]
+    blanks = [blank for group in groups for blank in _with_proofs(group)]
+    if not terms.attested or not blanks:
+        yield Part(chunk, terms, blanks)
+        return
+    sources = select(SourceFile.diploma_id, SourceFile.encrypted)
+    for batch in batches(blanks, _ATTESTED_AT_ONCE):
+        stored = db.execute(sources.where(SourceFile.diploma_id.in_(b.record.id for b in batch)))
+        pdfs = {key: vault.decrypt(data, f"source {key}") for key, data in stored}
+        yield Part(chunk, terms, [one._replace(source=pdfs.get(one.record.id)) for one in batch])
 
 
-def _store(db: Session, vault: Vault, drawn: Sequence[Drawn], attested: bool) -> None:
+def _with_proofs(blanks: Sequence[Blank]) -> Sequence[Blank]:
+    if not (leaves := [one.leaf for one in blanks if one.leaf]):
+        return blanks
+    tree = CodeTree(leaves)
+    root = tree.root
+    return [
+        one._replace(proof=tree.proof(one.leaf), code_root=root) if one.leaf else one
+        for one in blanks
+    ]
+
+
+def _set_aside(spool: IO[bytes], vault: Vault, drawn: Sequence[Drawn]) -> int:
+    encrypted = [one._replace(rest=files.encrypt(vault, one.diploma_id, one.rest)) for one in drawn]
+    pickle.dump(encrypted, spool)
+    return len(drawn)
+
+
+def _store(db: Session, vault: Vault, terms: Terms, parts: Iterable[Sequence[Drawn]]) -> None:
+    code_entries: dict[bytes, dict[str, Any]] = {}
+    for drawn in parts:
+        _store_files(db, vault, drawn, terms.attested)
+        for one in drawn:
+            if one.leaf and one.code_root:
+                code_entries[one.leaf] = {"entry": one.digest, "cohort_id": None}
+                entry = one.digest if terms.each else None
+                code_entries[one.code_root] = {"entry": entry, "cohort_id": terms.id}
+    if rows := [{"school_id": terms.school_id, "hash": k, **v} for k, v in code_entries.items()]:
+        db.execute(insert(table_of(CodeEntry)), rows)
+
+
+def _store_files(db: Session, vault: Vault, drawn: Sequence[Drawn], attested: bool) -> None:
     hashes = {one: files.keep_stationery(db, vault, one) for one in {d.stationery for d in drawn}}
     stored = [
-        {
-            "diploma_id": one.diploma_id,
-            "stationery_hash": hashes[one.stationery],
-            "encrypted": files.encrypt(vault, one.diploma_id, one.rest),
-        }
-        for one in drawn
-        if one.digest
+        {"diploma_id": d.diploma_id, "stationery_hash": hashes[d.stationery], "encrypted": d.rest}
+        for d in drawn
+        if d.digest
     ]
     if stored:
         db.execute(insert(table_of(StoredFile)), stored)

@@ -5,7 +5,7 @@ from sqlalchemy.orm import Session
 
 from diploma_format import Tree
 from issuer_app.awards import queries
-from issuer_app.awards.models import Cohort, Diploma
+from issuer_app.awards.models import CodeEntry, Cohort, Diploma
 from issuer_app.core.database import now, rows_changed, update_each
 from issuer_app.core.streams import batches
 from issuer_app.issuing.cancelling import give_up
@@ -33,3 +33,4 @@ def _store_proofs(db: Session, cohort: Cohort) -> None:
     for batch in batches(list(digests.items()), _ROWS_AT_ONCE):
         update_each(db, Diploma, "proof", {i: b"".join(tree.proof(one)) for i, one in batch})
     cohort.root = tree.root
+    rows_changed(db, update(CodeEntry).filter_by(cohort_id=cohort.id).values(entry=tree.root))

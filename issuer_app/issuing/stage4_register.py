@@ -1,9 +1,9 @@
-"""Stage 4: get a cohort's root, or each of its digests, into the registry."""
+"""Stage 4: get a cohort's root, or each of its digests, and its codes' roots into the registry."""
 
 from sqlalchemy import Select, select
 from sqlalchemy.orm import Session
 
-from issuer_app.awards import queries
+from issuer_app.awards import codes, queries
 from issuer_app.awards.models import Cohort
 from issuer_app.installation.site import Site
 from issuer_app.schools import locking, registering
@@ -13,12 +13,10 @@ from issuer_app.schools.models import School
 def register(site: Site, cohort: Cohort) -> bool:
     """Send what the chain lacks, without waiting. Returns whether all of it is confirmed."""
     school = site.db.get_one(School, cohort.school_id)
-    return registering.advance(
-        site, school, "issue", queries.cohort_entries(site.db, cohort), cohort.id
-    )
+    return registering.advance(site, school, "issue", codes.to_issue(site.db, cohort), cohort.id)
 
 
-def waiting_entries(db: Session, school: School) -> list[bytes]:
+def waiting_entries(db: Session, school: School) -> list[codes.Group]:
     """What must be registered for the school's rendered cohorts to be confirmed."""
     rendered = queries.waiting_cohorts().where(Cohort.tree_built_at.is_not(None))
     lost = select(Cohort).filter_by(resend=True)
@@ -27,7 +25,7 @@ def waiting_entries(db: Session, school: School) -> list[bytes]:
         for query in (rendered, lost)
         for one in db.scalars(query.filter_by(school_id=school.id))
     ]
-    return [entry for cohort in cohorts for entry in queries.cohort_entries(db, cohort)]
+    return [group for cohort in cohorts for group in codes.to_issue(db, cohort)]
 
 
 def lost() -> Select[str]:

@@ -116,6 +116,6 @@ def _with_link(
         "Download it here. The link works once, for a week:",
         link_in(site, mail, Purpose.STUDENT, to, WEEK, student.id),
         f"After that, get a new link at {site.settings.portal_url}/student/sign-in",
-        "Keep the file, and pass it on as it is. A scan or a re-saved copy cannot be checked.",
+        "Keep the file: it is your diploma. Anyone can check it, even if this portal closes.",
     ]
     return Letter(to, subject, paragraphs)

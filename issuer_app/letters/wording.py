@@ -6,6 +6,7 @@ from sqlalchemy.orm import Session
 
 from issuer_app.accounts import services as accounts
 from issuer_app.accounts.models import Purpose
+from issuer_app.awards.models import Diploma
 from issuer_app.installation.site import Site
 from issuer_app.letters import to_students
 from issuer_app.letters.links import link_in
@@ -13,7 +14,7 @@ from issuer_app.letters.to_students import HOUR, NOT_YOU, WEEK
 from issuer_app.mail.models import Kind, Mail
 from issuer_app.mail.sending import Letter
 from issuer_app.schools.models import School
-from issuer_app.sharing import notices
+from issuer_app.sharing import notices, shares
 from issuer_app.sharing.models import Notice, Share
 from issuer_app.sharing.tokens import token_of
 from issuer_app.students.models import Case
@@ -70,14 +71,14 @@ def _shared(site: Site, mail: Mail) -> Letter | None:
     share = site.db.get(Share, mail.about)
     if share is None:
         return None
-    opening = (
-        f"A graduate of {_school(site.db, mail)} shares a diploma with you, until {share.until}:"
-    )
-    return Letter(
-        mail.address,
-        "A diploma is shared with you",
-        [opening, f"{site.settings.portal_url}/shared/{token_of(site.vault, share)}"],
-    )
+    diploma, school = site.db.get_one(Diploma, share.diploma_id), _school(site.db, mail)
+    paragraphs = [
+        f"{diploma.name} shares a diploma from {school} with {share.recipient}.",
+        f"The reason that they give: “{shares.purpose_of(site.db, share)}”",
+        f"This link shows it and whether it is valid, until {share.until}. They see each look.",
+        f"{site.settings.portal_url}/shared/{token_of(site.vault, share)}",
+    ]
+    return Letter(mail.address, f"A diploma is shared with you by {diploma.name}", paragraphs)
 
 
 def _notice(site: Site, mail: Mail) -> Letter | None:

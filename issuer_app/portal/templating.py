@@ -1,15 +1,19 @@
 """Where templates are found, and what every one of them can use."""
 
+from urllib.parse import urlsplit
+
 from flask import Flask
 from jinja2 import ChoiceLoader, PackageLoader, PrefixLoader
 
+from diploma_format.labels import label
+from issuer_app.core.database import now
 from issuer_app.installation.site import Site
 from issuer_app.issuing.agreement import has_agreed
 from issuer_app.portal.sessions import signed_in_account, signed_in_address
 from issuer_app.schools.funds import in_ether
 from verifier import report
 from verifier.report import harmless
-from verifier.wording import HEADLINES, count, minute
+from verifier.wording import A_COPY, count, minute
 
 _GROUPS = ("account", "operator", "public", "staff", "student")
 
@@ -19,10 +23,14 @@ def init_app(app: Flask, site: Site) -> None:
     groups = {group: PackageLoader(f"{__package__}.{group}") for group in _GROUPS}
     app.jinja_env.loader = ChoiceLoader([PackageLoader(__package__), PrefixLoader(groups)])
     app.jinja_env.trim_blocks = app.jinja_env.lstrip_blocks = True
-    app.jinja_env.filters.update(harmless=harmless, minute=minute, ether=in_ether, counted=count)
+    app.jinja_env.filters.update(
+        harmless=harmless, minute=minute, ether=in_ether, counted=count, label=label
+    )
     app.jinja_env.globals.update(
         report=report,
-        headlines=HEADLINES,
+        a_copy=A_COPY,
+        now=now,
+        portal_host=urlsplit(site.settings.portal_url).netloc,
         has_agreed=has_agreed,
         development=site.settings.development,
         shows_outbox=site.settings.shows_outbox,

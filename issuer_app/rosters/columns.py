@@ -81,6 +81,8 @@ def _drafts(header: Line, body: Sequence[Line], with_files: bool) -> list[_Draft
         role = role_of(text) or ("ignore" if text in _ROW_NUMBERS else "field")
         if role == "file" and not with_files:
             role = "field"
+        if role == "expires_on" and first != "" and not any(map(str.isdigit, text_of(first))):
+            role = "field"  # Such as "No expiry", which is printed as it stands.
         if not text:
             text = f"Column {column_letters(index)}"
         while any(other.header == text for other in drafts):
@@ -114,7 +116,8 @@ def _keep_one(drafts: list[_Draft], role: str) -> None:
     for one in rivals:
         if one is not best[0]:
             # A programme beside a degree is worth printing; a second name or address is not.
-            one.role = "field" if role in ("qualification", "awarded_on") else "ignore"
+            printed = role in ("qualification", "awarded_on", "expires_on")
+            one.role = "field" if printed else "ignore"
 
 
 def _settle_name(drafts: list[_Draft], body: Sequence[Line]) -> None:

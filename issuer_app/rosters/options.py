@@ -15,6 +15,7 @@ ROLES = {
     "email": "E-mail address",
     "qualification": "Qualification",
     "awarded_on": "Date awarded",
+    "expires_on": "Valid until",
     "file": "PDF file name",
     "student_id": "Student number, not printed",
     "field": "Further detail, printed",

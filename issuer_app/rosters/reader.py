@@ -11,12 +11,14 @@ from issuer_app.rosters.formats import read_table
 from issuer_app.rosters.headers import find_header, looks_like_student
 from issuer_app.rosters.options import FIELD_ROLES, NAME_ORDERS, Options
 from issuer_app.rosters.rows import (
+    EXPIRY,
     MAX_CELL_CHARACTERS,
     BadCell,
     BadRows,
     Column,
     Problem,
     Row,
+    check_expiry,
     checked,
 )
 from issuer_app.rosters.tables import Cell, Line, NotARoster, TooLarge, Unreadable, text_of
@@ -83,7 +85,7 @@ class _ColumnReader:
         self.index = index
         self.column = column
         self.dates: DateColumn | None = None
-        if column.role in ("awarded_on", "date_field"):
+        if column.role in ("awarded_on", "expires_on", "date_field"):
             self.dates = DateColumn(column.header, self._first_lines(body), order)
         # A cohort shares a few qualifications and dates, which need checking and storing once.
         self._known: dict[Cell, str] = {}
@@ -119,7 +121,7 @@ class _RowReader:
             for index, column in columns.items()
             if column.role != "ignore"
         ]
-        headers = {column.role: column.header for column in columns.values()}
+        self._headers = headers = {column.role: column.header for column in columns.values()}
         name_roles = ("name", *NAME_ORDERS[options.name_order or "given-first"])
         self._name_headers = {role: headers[role] for role in name_roles if role in headers}
 
@@ -142,6 +144,8 @@ class _RowReader:
             elif value:
                 fields[column.key] = value
         name = self._name(line, values)
+        if values.get(EXPIRY):
+            fields[EXPIRY] = self._expiry(line, values)
         if len(self.problems) > problems_before:
             return None
         email, qualification = values["email"], sys.intern(values["qualification"])
@@ -160,6 +164,13 @@ class _RowReader:
         if len(self._name_headers) > 1:
             how.append(("Name", ", then ".join(self._name_headers.values())))
         return how
+
+    def _expiry(self, line: Line, values: Mapping[str, str]) -> str:
+        try:
+            check_expiry(values[EXPIRY], values.get("awarded_on", ""))
+        except BadCell as bad:
+            self.problems.append(Problem(line.number, self._headers[EXPIRY], str(bad)))
+        return values[EXPIRY]
 
     def _overflow(self, line: Line) -> str | None:
         if len(line.cells) <= self._width:

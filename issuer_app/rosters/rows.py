@@ -12,6 +12,7 @@ from issuer_app.rosters.damage import damage
 
 REQUIRED_COLUMNS = ("name", "email", "qualification", "awarded_on")
 MAX_CELL_CHARACTERS = 500
+EXPIRY = "expires_on"  # The further field that holds the last day of validity, as an ISO date.
 
 # The further fields that hold a student number, best first.
 NUMBER_KEYS = (
@@ -94,12 +95,29 @@ def parse_row(line: int, cells: Mapping[str, str]) -> Row:
             values[column] = checked(column if column in REQUIRED_COLUMNS else "field", cell)
             if column == "awarded_on":
                 awarded_on = _iso_date(values[column])
+            elif column == EXPIRY and values[column]:
+                _iso_date(values[column])
+                check_expiry(values[column], values.get("awarded_on", ""))
         except BadCell as bad:
             problems.append(Problem(line, column, str(bad)))
     if problems:
         raise BadRows(problems)
     further = {key: value for key, value in values.items() if value and key not in REQUIRED_COLUMNS}
     return Row(line, values["name"], values["email"], values["qualification"], awarded_on, further)
+
+
+def check_expiry(expires_on: str, awarded_on: str) -> None:
+    """Refuse an expiry before the award. Both are ISO dates."""
+    if expires_on < awarded_on:
+        raise BadCell(f"It would expire on {expires_on}, before it is awarded on {awarded_on}.")
+
+
+def expiry_in(fields: Mapping[str, str]) -> date | None:
+    """The expiry among a diploma's further fields. In release 1's, it may be any text."""
+    try:
+        return _iso_date(fields[EXPIRY]) if EXPIRY in fields else None
+    except BadCell:
+        return None
 
 
 def checked(role: str, cell: str) -> str:

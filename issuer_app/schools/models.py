@@ -24,6 +24,8 @@ class School(Model):
     signer: Mapped[str | None] = mapped_column(String(42))
     """As last read from the registry."""
     agreed_version: Mapped[int | None]
+    check_url: Mapped[str | None]
+    """The school's own copy of verify.html, to which its codes lead in place of the portal."""
     privacy_notice: Mapped[str] = mapped_column(default="")
     retention_months: Mapped[int | None]
     log_id: Mapped[str] = mapped_column(String(23), default=new_id)

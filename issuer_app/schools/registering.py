@@ -9,7 +9,7 @@ from typing import Literal
 
 from issuer_app.chain.connection import Chain
 from issuer_app.chain.transactions import MAX_OPEN, TransactionQueue
-from issuer_app.core.streams import batches
+from issuer_app.core.streams import packed
 from issuer_app.installation.site import Site
 from issuer_app.schools import services as schools
 from issuer_app.schools.models import School
@@ -22,13 +22,17 @@ _GAS_FOR_EACH_MORE = 23_500
 
 
 def advance(
-    site: Site, school: School, change: Change, digests: Sequence[bytes], subject: str
+    site: Site, school: School, change: Change, groups: Sequence[Sequence[bytes]], subject: str
 ) -> bool:
-    """Send what is missing, without waiting. Returns whether all of it is confirmed."""
+    """Send what is missing, without waiting. Returns whether all of it is confirmed.
+
+    The entries of a group go into one transaction.
+    """
     from registry_contract.client import MAX_BATCH
 
     # Fixed batches, so that every process comes to the same transactions.
-    all_batches = list(batches(sorted(digests), MAX_BATCH))
+    all_batches = list(packed(sorted(groups, key=lambda group: group[0]), MAX_BATCH))
+    digests = [digest for batch in all_batches for digest in batch]
     if _missing(site.chain, school, change, all_batches):
         signer = schools.working_signer(site, school, to_issue=change == "issue")
         queue = TransactionQueue(site.database, site.chain, signer, school.fee_cap_gwei)

@@ -7,6 +7,7 @@ from datetime import timedelta
 from sqlalchemy import delete, select, update
 from sqlalchemy.orm import Session
 
+from diploma_format.record import new_id
 from issuer_app.audit import log
 from issuer_app.awards import files, holders
 from issuer_app.awards.models import Diploma
@@ -21,7 +22,7 @@ from issuer_app.mail.models import Kind
 from issuer_app.schools.models import School
 from issuer_app.schools.services import signs_here
 from issuer_app.sharing import consent, tokens
-from issuer_app.sharing.consent_rules import Chain
+from issuer_app.sharing.consent_rules import Chain, Operation, id_of
 from issuer_app.sharing.models import Enquiry, Scope, Share
 from issuer_app.students import access, records
 from issuer_app.students.models import Student
@@ -35,8 +36,8 @@ _SHOWS = {Scope.DETAILS: "the details", Scope.FILE: "the details and file"}
 
 
 class NotShared(NotFound):
-    def __init__(self) -> None:
-        super().__init__("This link has expired, is used up, or has been withdrawn.")
+    def __init__(self, why: str = "has expired, is used up, or has been withdrawn") -> None:
+        super().__init__(f"This link {why}. The graduate can send you a new one.")
 
 
 @dataclass(frozen=True)
@@ -56,7 +57,7 @@ class Release:
     file_name: str
 
 
-def offer(site: Site, student: Student, diploma: Diploma, terms: Terms) -> None:
+def offer(site: Site, student: Student, diploma: Diploma, terms: Terms) -> Share:
     """Ask the student to consent to a share. Nothing is sent until they have signed."""
     email, until = checked_address(terms.recipient_email), now().date() + timedelta(terms.days)
     way = (
@@ -66,20 +67,39 @@ def offer(site: Site, student: Student, diploma: Diploma, terms: Terms) -> None:
     collection = {**_COLLECTION, "until": (now().date() + _COLLECTION_PERIOD).isoformat()}
     processing = {"way": way, "purpose": terms.purpose, "until": until.isoformat()}
     request = consent.ask(site, student, collection, processing, log.THE_STUDENT)
-    site.db.add(
-        Share(
-            school_id=student.school_id,
-            student_id=student.id,
-            diploma_id=diploma.id,
-            request_id=request.id,
-            recipient=terms.recipient,
-            recipient_email=email,
-            scope=terms.scope,
-            until=until,
-            max_uses=terms.max_uses,
-        )
+    share = Share(
+        id=new_id(),
+        school_id=student.school_id,
+        student_id=student.id,
+        diploma_id=diploma.id,
+        request_id=request.id,
+        recipient=terms.recipient,
+        recipient_email=email,
+        scope=terms.scope,
+        until=until,
+        max_uses=terms.max_uses,
     )
+    site.db.add(share)
     rows_changed(site.db, delete(Enquiry).filter_by(student_id=student.id, recipient_email=email))
+    return share
+
+
+def consents_needed(chain: Chain, share: Share) -> dict[str, str]:
+    """The answers that agreeing to a share gives, by request: to its collection, and to itself."""
+    if share.request_id not in chain.operations:
+        raise NotFound("This share has ended. Start a new one.")
+    requests = chain.operations[share.request_id].content["parent"], share.request_id
+    return {one: id_of(chain.next_answer(one)) for one in requests if not chain.has_consent(one)}
+
+
+def is_our_collection(request: Operation) -> bool:
+    """Whether it is the collection that only shares need, which is agreed to with the first."""
+    return all(request.content.get(key) == value for key, value in _COLLECTION.items())
+
+
+def purpose_of(db: Session, share: Share) -> str:
+    stored = consent.chain_of(db, db.get_one(Student, share.student_id)).operations
+    return str(stored[share.request_id].content["purpose"]) if share.request_id in stored else ""
 
 
 def send_allowed(db: Session, vault: Vault, student: Student) -> None:
@@ -100,8 +120,13 @@ def of(db: Session, student: Student) -> Sequence[Share]:
 
 def by_token(db: Session, vault: Vault, token: str) -> Share:
     share = tokens.find(db, vault, Share, token)
-    if share is None or share.closed or share.uses >= share.max_uses or share.until < now().date():
+    if share is None or share.closed:
         raise NotShared
+    if not _has_consent(consent.chain_of(db, db.get_one(Student, share.student_id)), share):
+        expired = share.until < now().date()
+        raise NotShared(f"expired on {share.until}" if expired else "has been withdrawn")
+    if share.uses >= share.max_uses:
+        raise NotShared("is used up")
     return share
 
 

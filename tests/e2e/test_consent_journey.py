@@ -29,9 +29,8 @@ def test_share_withdraw_and_erase(tmp_path, anvil_url, browser):
 
         student = with_passkeys(portal.person(PHONE)).opens(portal.link_for(ELODIE, "consent"))
         student.presses("Show my").presses("Sharing and consent").sees("asks to see a diploma")
-        student.presses("Set up a passkey").sees("Your passkey is set up")
         student.presses("Share with them").sees("You see each look").presses("Continue")
-        student.sees("One more step").presses("Agree").sees("Allowed").presses("Agree")
+        student.sees("I can withdraw this").presses("Agree and send").sees("on its way")
 
         link = portal.link_for(RECRUITER, "is shared")
         employer.opens(link).sees("Looks left: 5").presses("Show the").sees("Élodie Marchand")

@@ -48,7 +48,7 @@ def test_paths_may_follow_several_nodes(shared_world, run, good):
 
 
 def test_not_valid_outranks_undetermined(shared_world, run, good):
-    Path("newer.pdf").write_bytes(b'{"format":"diploma/2"}')
+    Path("newer.pdf").write_bytes(b'{"format":"diploma/3"}')
     Path("empty.pdf").touch()
     assert run(*shared_world.flags, good, "newer.pdf")[0] == 3
     code, output = run(*shared_world.flags, "newer.pdf", "empty.pdf", good)

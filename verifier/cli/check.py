@@ -1,4 +1,4 @@
-"""`diploma-verify PDF...`"""
+"""`diploma-verify FILE...` and `diploma-verify --code LINK`"""
 
 from __future__ import annotations
 
@@ -9,11 +9,10 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from datetime import timedelta
 
-from verifier import wording
 from verifier.checking import recover, verify_all
 from verifier.cli.options import Parser, WrongCall, take_paths, trusted_nodes
 from verifier.facts import Source
-from verifier.report import describe, harmless
+from verifier.report import describe, harmless, in_brief
 from verifier.results import Result, Verdict, exit_code
 from verifier.verdicts import DEFAULT_MAX_AGE
 
@@ -28,25 +27,53 @@ exit codes:
 
 def run(arguments: list[str]) -> int:
     options = _parser().parse_intermixed_args(arguments)
-    files = list(_files([*options.files, *take_paths(options)]))
-    sources = _sources(options)
+    paths = [*options.files, *take_paths(options)]
+    if not paths and not options.code:
+        raise WrongCall("Name a diploma to check (see diploma-verify --help).")
+    files, sources = list(_files(paths)), _sources(options)
 
-    verdicts: Counter[Verdict] = Counter()
-    for result in verify_all(files, sources, max_age=options.max_age):
+    verdicts: list[Verdict] = []
+    tally: Counter[str] = Counter()
+    for result in _results(options, files, sources):
         recovered = _write_original(result) if options.recover and result.original else None
         if options.json:
             print(json.dumps({**result.to_json(), "recovered": recovered}))
         else:
             print(("\n" if verdicts else "") + describe(result))
-            if recovered:
-                print(f"  The issued file is now in {harmless(recovered)}.")
-            elif result.original:
-                print("  Add --recover to write the issued file.")
-        verdicts[result.verdict] += 1
-    if len(files) > 1 and not options.json:
-        counts = (f"{count} {wording.HEADLINES[one].lower()}" for one, count in verdicts.items())
-        print(f"\n{len(files)} files: {', '.join(counts)}.")
+            if advice := _advice(result, recovered):
+                print(f"  {harmless(advice)}")
+        verdicts.append(result.verdict)
+        tally[in_brief(result)] += 1
+    if len(verdicts) > 1 and not options.json:
+        counts = ", ".join(f"{count} {what}" for what, count in tally.items())
+        print(f"\n{len(verdicts)} {'checked' if options.code else 'files'}: {counts}.")
     return exit_code(verdicts)
+
+
+def _results(
+    options: argparse.Namespace, files: list[str], sources: Sequence[Source]
+) -> Iterator[Result]:
+    if options.code:
+        from verifier.codes import verify_codes
+
+        yield from verify_codes(options.code, sources, options.max_age)
+    yield from verify_all(files, sources, max_age=options.max_age, scan=not options.no_scan)
+
+
+def _advice(result: Result, recovered: str | None) -> str | None:
+    if recovered:
+        return f"The issued file is now in {recovered}."
+    if result.original:
+        return "Add --recover to write the issued file."
+    if result.verdict is Verdict.NOT_A_DIPLOMA and not (result.codes or result.of_code):
+        from verifier import scanning
+
+        if not scanning.is_installed():
+            return (
+                "If it shows a QR code, give its link with --code. To have codes read from scans, "
+                f"run: pip install {scanning.PACKAGES}"
+            )
+    return None
 
 
 def days(text: str) -> timedelta:
@@ -59,7 +86,16 @@ def days(text: str) -> timedelta:
 
 def _parser() -> Parser:
     parser = Parser("", "Check that diplomas were issued and have not been revoked.", _EPILOG)
-    parser.add_argument("files", metavar="PDF", nargs="*", help="a diploma, or a folder of them")
+    parser.add_argument(
+        "files", metavar="FILE", nargs="*", help="a diploma, a scan or photo, or a folder of PDFs"
+    )
+    parser.add_argument(
+        "--code",
+        metavar="LINK",
+        action="append",
+        help="check the link from a diploma's QR code, or its digits; put it in quotes",
+    )
+    parser.add_argument("--no-scan", action="store_true", help="do not look for QR codes in files")
     parser.add_node_options()
     parser.add_argument(
         "--snapshot",
@@ -95,13 +131,13 @@ def _sources(options: argparse.Namespace) -> Sequence[Source]:
 
 
 def _files(paths: list[str]) -> Iterator[str]:
-    if not paths:
-        raise WrongCall("Name a diploma to check (see diploma-verify --help).")
     for path in paths:
         if os.path.isdir(path):
             yield from _folder(path)
         elif os.path.exists(path):
             yield path
+        elif "://" in path:
+            raise WrongCall("To check a link, put --code before it.")
         else:
             raise WrongCall(f"There is no file {path}.")
 

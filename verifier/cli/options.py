@@ -16,7 +16,7 @@ from verifier.trust import read_trust, saved_list_path
 
 _NOTHING_TRUSTED = (
     "Say which registry to trust: --trust FILE, or --rpc URL --registry ADDRESS. "
-    "To save the choice, run: diploma-verify trust add FILE"
+    "To save the choice, run: diploma-verify trust add FILE, or trust add DOMAIN"
 )
 
 

@@ -10,9 +10,10 @@ from hashlib import sha256
 from importlib.resources import files
 from string import Template
 
+from diploma_format.labels import INITIALISMS
 from registry_contract.artifacts.selectors import VIEWS
 from verifier.trust import TrustedRegistry, trust_document
-from verifier.wording import HEADLINES
+from verifier.wording import CODE_HEADLINES, HEADLINES
 
 _IMPORT = re.compile(r'^import (?:\* as )?(\w+|\{[^}]*\}) from "\./(\w+)\.js";$', re.MULTILINE)
 _EXPORT = re.compile(r"^export ((?:async function|function\*?|class|const) (\w+))", re.MULTILINE)
@@ -33,6 +34,8 @@ def build_page(trust: Sequence[TrustedRegistry] = ()) -> bytes:
     settings = {
         "views": VIEWS,
         "headlines": {verdict.value: headline for verdict, headline in HEADLINES.items()},
+        "codeHeadlines": {verdict.value: words for verdict, words in CODE_HEADLINES.items()},
+        "initialisms": INITIALISMS,
         "trust": trust_document(trust).decode() if trust else None,
     }
     page = Template(_source("verify.html")).substitute(

@@ -23,7 +23,13 @@ from verifier.cli import main
 sys.exit(main())
 """
 
-_WHOLE_PACKAGES = ("diploma_format", "registry_contract.artifacts", "verifier", "verifier.cli")
+_WHOLE_PACKAGES = (
+    "diploma_format",
+    "diploma_format.code",
+    "registry_contract.artifacts",
+    "verifier",
+    "verifier.cli",
+)
 _SINGLE_MODULES = (("registry_contract", "__init__.py"), ("registry_contract", "urls.py"))
 
 

@@ -11,9 +11,11 @@ from diploma_format.render import wording
 from diploma_format.render.assets import Assets
 from diploma_format.render.errors import DesignError, RenderError, blaming
 from diploma_format.render.geometry import Area
+from diploma_format.render.layout.code import CodePages, around, in_tile
 from diploma_format.render.layout.setter import Setter, Text
 from diploma_format.render.layout.sheet import Sheet
-from diploma_format.render.pdf.document import PlacedLine, Scope
+from diploma_format.render.pdf.document import Page, PlacedLine, Scope
+from diploma_format.render.pdf.qr import PlacedSymbol, Symbol
 from diploma_format.render.settings import Settings
 from diploma_format.render.text.breaking import even_rows
 from diploma_format.render.text.characters import visible
@@ -43,11 +45,15 @@ class _Row(NamedTuple):
 
 
 class Layout:
-    def __init__(self, settings: Settings, assets: Assets, *, development: bool = False) -> None:
+    """Places records on one sheet, which with `coded` has room for a QR code."""
+
+    def __init__(
+        self, settings: Settings, assets: Assets, *, development: bool = False, coded: bool = False
+    ) -> None:
         self._settings, self._roles = settings, settings.theme.roles
         self._development = development
         self.setter = Setter(settings, assets)
-        self.sheet = Sheet(settings, assets, self.setter)
+        self.sheet = Sheet(settings, assets, self.setter, coded=coded)
         self._width = self.sheet.body.width
         self._columns = min(int(self._width / _MIN_COLUMN), _MAX_COLUMNS)
         # What follows is the same for a whole cohort, or for much of one.
@@ -56,9 +62,15 @@ class Layout:
         self._date = lru_cache(maxsize=64)(settings.dates)
         self._label = lru_cache(maxsize=64)(settings.label)
 
-    def place(self, record: Record) -> list[PlacedLine]:
-        """Every line of the page, in reading order."""
-        return [*self._head(record.issuer_name), *self._body(record), *self._foot(record)]
+    def place(self, record: Record, symbol: Symbol | None = None) -> Page:
+        """The page, with its lines in reading order. It shows the code if the sheet has room."""
+        sheet, last_line = self.sheet, self._last_line(record, symbol)
+        lines = [*self._head(record.issuer_name), *self._body(record), *self._foot(record)]
+        if symbol is None or sheet.code is None:
+            return Page(lines + last_line)
+        address = around(last_line) if wording.address(symbol.link) else None
+        area = in_tile(symbol, sheet.code, sheet.zoom)
+        return Page(lines + last_line, PlacedSymbol(symbol, area, sheet.code_colour, address))
 
     def stamp(self) -> Line:
         """The word that marks a specimen."""
@@ -72,7 +84,8 @@ class Layout:
         for index, field in enumerate(fields):
             with blaming(f"fields.{index}.{'label' if field.label else 'column'}"):
                 self._fit_label(self._label(field.column), _SCALES[-1])
-        for key in ("date_label", "id_label", "chain_label", "registry_label"):
+        CodePages(settings, self.setter).rehearse()
+        for key in ("date_label", "id_label", "chain_label", "registry_label", "expiry_label"):
             with blaming(f"wording.{key}"):
                 text = getattr(settings.wording, key)
                 self.setter.text(text, roles.small_print, Scope.COHORT, self._width / 3, 10)
@@ -169,6 +182,9 @@ class Layout:
             (f"The detail {key[:40]!r}", self._label(key), value, Scope.STUDENT)
             for key, value in record.details.items()
         ]
+        if record.expires_on:
+            label = self._settings.wording.expiry_label
+            entries.insert(0, ("The expiry", label, self._date(record.expires_on), Scope.AWARD))
         if self.sheet.date is None:
             label = self._settings.wording.date_label
             entries.insert(0, ("The date", label, self._date(record.awarded_on), Scope.AWARD))
@@ -205,7 +221,20 @@ class Layout:
             yield from self.setter.stand(text, sheet.id)
             yield from sheet.foot
         yield from sheet.small_print
-        yield from self.setter.stand(self._registration(record), sheet.registration)
+
+    def _last_line(self, record: Record, symbol: Symbol | None) -> list[PlacedLine]:
+        """Where to check the diploma or, if it has no such address, its registry."""
+        room, role = self.sheet.registration, self._roles.small_print
+        if address := wording.address(symbol.link) if symbol else "":
+            # The words ask the reader to scan, so they stand only beside the code.
+            words = f"{self._settings.wording.check_at} {address}" if self.sheet.code else address
+            try:
+                text = self._set("The address", words, role, Scope.COHORT, room=room)
+            except RenderError:
+                text = self._set("The address", address, role, Scope.COHORT, room=room)
+        else:
+            text = self._registration(record)
+        return list(self.setter.stand(text, room))
 
     def _labelled_id(self, diploma_id: str) -> Iterator[PlacedLine]:
         """The ID after its label, on one line of the small print."""

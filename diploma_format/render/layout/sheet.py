@@ -1,15 +1,19 @@
 """The head and foot of the page, which are the same on every diploma of a design."""
 
+from diploma_format.render.artwork import code_tile
 from diploma_format.render.artwork.drawing import Artwork, Ornament
 from diploma_format.render.assets import Assets
 from diploma_format.render.assets.images import MAX_LOGO_ASPECT
+from diploma_format.render.colours import Colour
 from diploma_format.render.errors import DesignError, blaming
 from diploma_format.render.geometry import MILLIMETRE, PAPERS, Area, Margins
+from diploma_format.render.layout.code import BLACK, TILE
 from diploma_format.render.layout.setter import Setter, Text
 from diploma_format.render.pdf.document import PlacedLine, Scope
 from diploma_format.render.pdf.pictures import Picture
 from diploma_format.render.settings import Settings
 from diploma_format.render.themes import Role
+from diploma_format.render.wording import ready_wording
 
 _MIN_WIDTH = 300
 _WARNING_HEIGHT = 15  # Kept free on every chain, so that a trial looks like the real thing.
@@ -21,6 +25,8 @@ _MAX_RULE_GAP, _MAX_GAP_AROUND_SEAL = 48, 220
 _CAPTION_HEIGHT = 34
 _SIGNATURE_HEIGHT = 40
 _SIGNED_ROW_HEIGHT = _CAPTION_HEIGHT + _SIGNATURE_HEIGHT
+_BESIDE_CODE = 18
+_CODE_CONTRAST = 9  # With less, a grey copy of the code may not scan.
 
 
 class Sheet:
@@ -28,10 +34,13 @@ class Sheet:
 
     A background of any size is laid out as if it were about A4, and then enlarged by `zoom`.
     The date and the ID stand on rules at the foot while the signatories leave them one; `date`
-    is None when it must join the details instead. Raises `DesignError`.
+    is None when it must join the details instead. With `coded`, `code` is the QR code's tile:
+    beside the foot, opposite the seal, or under it on a narrow page. Raises `DesignError`.
     """
 
-    def __init__(self, settings: Settings, assets: Assets, setter: Setter) -> None:
+    def __init__(
+        self, settings: Settings, assets: Assets, setter: Setter, *, coded: bool = False
+    ) -> None:
         self._settings, self._assets, self._setter = settings, assets, setter
         self._roles = settings.theme.roles
         artwork = settings.theme.artwork
@@ -48,11 +57,49 @@ class Sheet:
 
         self.warning = self._band(self._area.top - _WARNING_HEIGHT, _WARNING_HEIGHT)
         self.school, top = self._head(self.warning.bottom)
-        self.registration = self._band(self._area.bottom, _LINE_OF_SMALL_PRINT)
+        self.code: Area | None = None
+        self.code_colour = BLACK
+        self._seal = self._artwork.seal
+        self._foot = self._area
+        side = TILE / min(self.zoom, 1)
+        beside = self._beside_code(side) if coded else 0
+        self.registration = self._foot._replace(height=_LINE_OF_SMALL_PRINT)
         self.small_print: list[PlacedLine] = []
         self.id: Area
-        bottom = self._ruled_row(self._small_print() + 14) + 8
+        bottom = self._small_print(coded) + 14
+        if coded and not beside:
+            left = self._area.aligned(side, settings.align)
+            self._add_code(Area(left, bottom - 4, side, side))
+            bottom += side + 14
+        bottom = self._ruled_row(bottom + (_LINE_OF_SMALL_PRINT if beside else 0))
+        bottom = max(bottom, beside) + 8
         self.body = self._band(bottom, top - bottom)
+
+    def _beside_code(self, side: float) -> float:
+        """Put the code in a corner and narrow the foot, if there is room. Returns its top."""
+        area, centred = self._area, self._settings.align == 0.5
+        taken = side + _BESIDE_CODE
+        width = area.width - taken * (2 if centred else 1)
+        if width < _MIN_WIDTH:
+            return 0
+        self._foot = area._replace(left=area.aligned(width, self._settings.align), width=width)
+        corner = 0 if self._settings.align == 1 else 1
+        tile = Area(area.aligned(side, corner), area.bottom + 2, side, side)
+        self._add_code(tile)
+        if centred and self._seal:
+            self._add_ornament(self._seal, tile._replace(left=area.left).inset(2), 0.5)
+            self._seal = None
+        return tile.top
+
+    def _add_code(self, tile: Area) -> None:
+        self.code, palette = tile, self._settings.palette
+        white = Colour(1, 1, 1)
+        if palette.ink.contrast(white) >= _CODE_CONTRAST:
+            self.code_colour = palette.ink
+        if self._assets.background or self.code_colour.contrast(palette.ground) < _CODE_CONTRAST:
+            self.ornaments.append((code_tile.WHITE, tile))
+        if self._settings.ornaments:
+            self.ornaments.append((code_tile.FRAME, tile))
 
     def _text_area(self) -> Area:
         chosen = {side: length / self.zoom for side, length in self._settings.margins.items()}
@@ -91,22 +138,24 @@ class Sheet:
             self._add_ornament(divider, room, settings.align)
         return name, name.bottom - 21
 
-    def _small_print(self) -> float:
+    def _small_print(self, coded: bool) -> float:
         """Place the lines above the registration, and return the top of the highest."""
-        words, top = self._settings.wording, self.registration.top
-        advice = self._fixed("wording.how_to_verify", words.how_to_verify, self._roles.small_print)
-        self.small_print += self._setter.stand(advice, self._band(top, advice.height))
+        words, top, foot = self._settings.wording.how_to_verify, self.registration.top, self._foot
+        if coded and words == ready_wording(self._settings.language).how_to_verify:
+            words = ""  # It calls a print a mere copy, which the code has made untrue.
+        advice = self._fixed("wording.how_to_verify", words, self._roles.small_print, foot.width)
+        self.small_print += self._setter.stand(advice, foot._replace(bottom=top))
         top += advice.height
         if not self._settings.signatories:
             return top
-        self.id = self._band(top + 2, 12)
+        self.id = foot._replace(bottom=top + 2, height=12)
         return self.id.top - 8
 
     def _ruled_row(self, bottom: float) -> float:
         """Place the rules, with what stands on and under them. Returns the top of the row."""
         signatories, words = self._settings.signatories, self._settings.wording
         count = max(len(signatories), 2)
-        seal = self._artwork.seal if count == 2 else None
+        seal = self._seal if count == 2 else None
         level = bottom + (_CAPTION_HEIGHT if seal or signatories else _CAPTION_HEIGHT / 2)
         self.rules = self._rule_areas(count, level, seal)
         free = list(self.rules)
@@ -130,10 +179,10 @@ class Sheet:
 
     def _rule_areas(self, count: int, level: float, seal: Ornament | None) -> list[Area]:
         least_gap = _RULE_GAP + (seal.width if seal else 0)
-        width = min((self._area.width - least_gap * (count - 1)) / count, _RULE_WIDTH)
+        width = min((self._foot.width - least_gap * (count - 1)) / count, _RULE_WIDTH)
         most_gap = _MAX_GAP_AROUND_SEAL if seal else _MAX_RULE_GAP
-        step = width + min((self._area.width - count * width) / (count - 1), most_gap)
-        left = self._area.aligned(step * (count - 1) + width, self._settings.align)
+        step = width + min((self._foot.width - count * width) / (count - 1), most_gap)
+        left = self._foot.aligned(step * (count - 1) + width, self._settings.align)
         return [Area(left + index * step, level, width, 0) for index in range(count)]
 
     def _above(self, rule: Area) -> Area:

@@ -20,6 +20,7 @@ from diploma_format.render.pdf import reading
 from diploma_format.render.pdf.objects import Body, ascii85, encoded_stream, plain_stream
 from diploma_format.render.pdf.pictures import MAX_PIXELS
 from diploma_format.render.pdf.reading import entry, listed, spell
+from diploma_format.render.pdf.viewing import view_of
 
 MAX_BACKGROUND_BYTES = 5_000_000  # Of what the page uses: every diploma carries a copy.
 MAX_UNPACKED_BYTES = 50_000_000
@@ -35,7 +36,6 @@ _LEFT_OUT = (
     "/PTEX.FileName",
     "/PTEX.InfoDict",
 )
-_TURNS = {0: (1, 0, 0, 1), 90: (0, -1, 1, 0), 180: (-1, 0, 0, -1), 270: (0, 1, -1, 0)}
 
 
 class Background(NamedTuple):
@@ -80,20 +80,11 @@ def _check_annotations(page: PageObject) -> None:
 
 def _placement(page: PageObject) -> tuple[tuple[float, float], bytes]:
     """The size of the visible page, and the form's entries that move it to the origin."""
-    media, crop = ([float(side) for side in box] for box in (page.mediabox, page.cropbox))
-    left, bottom = (max(min(media[axis::2]), min(crop[axis::2])) for axis in (0, 1))
-    right, top = (min(max(media[axis::2]), max(crop[axis::2])) for axis in (0, 1))
-    unit = float(entry(page, "/UserUnit", 1))
-    a, b, c, d = (unit * each for each in _TURNS[int(entry(page, "/Rotate", 0)) % 360])
-    xs = (a * left + c * bottom, a * right + c * top)
-    ys = (b * left + d * bottom, b * right + d * top)
-    size = (max(xs) - min(xs), max(ys) - min(ys))
-    if left > right or bottom > top:
-        raise RenderError(reading.DAMAGED)
-    if not all(_MIN_SIDE <= side / MILLIMETRE <= _MAX_SIDE for side in size):
+    view = view_of(page)
+    if not all(_MIN_SIDE <= side / MILLIMETRE <= _MAX_SIDE for side in view.size):
         raise RenderError(f"Each side of the page must be from {_MIN_SIDE} to {_MAX_SIDE:,} mm.")
-    numbers = (left, bottom, right, top, a, b, c, d, -min(xs), -min(ys))
-    return size, b"/BBox[%.4f %.4f %.4f %.4f]/Matrix[%.4f %.4f %.4f %.4f %.4f %.4f]" % numbers
+    entries = b"/BBox[%.4f %.4f %.4f %.4f]/Matrix[%.4f %.4f %.4f %.4f %.4f %.4f]"
+    return view.size, entries % (*view.box, *view.matrix)
 
 
 def _parts(reader: PdfReader, page: PageObject) -> tuple[DictionaryObject, ...]:

@@ -17,13 +17,16 @@ from diploma_format.render.pdf.fonts import EmbeddedFont
 from diploma_format.render.pdf.objects import (
     Body,
     quick_stream,
+    references,
     small_stream,
     text_stream,
     text_string,
 )
 from diploma_format.render.pdf.pictures import Picture
+from diploma_format.render.pdf.qr import PlacedSymbol
 from diploma_format.render.text.fitting import Line
 
+_ZOOM = b"%.6f 0 0 %.6f 0 0 cm\n"
 _TEXT = b"BT %.3f %.3f %.3f rg /F%d %.2f Tf %.2f %.2f Td %b Tj ET\n"
 _PICTURE = b"q %b%.2f 0 0 %.2f %.2f %.2f cm /P%d Do Q\n"
 _STAMP = (
@@ -57,6 +60,16 @@ class PlacedLine(NamedTuple):
     colour: Colour
     scope: Scope
 
+    def operators(self, font: EmbeddedFont, number: int) -> bytes:
+        """Shows the line in the font that the resources call `/F` and that number."""
+        place = (number, self.line.size, self.x, self.y)
+        return _TEXT % (*self.colour, *place, font.string(self.line))
+
+
+class Page(NamedTuple):
+    text: Sequence[PlacedLine]
+    code: PlacedSymbol | None = None
+
 
 class Stationery(NamedTuple):
     """What lies under the text. All but the background is enlarged by `zoom`, as the text is."""
@@ -75,13 +88,14 @@ class DocumentWriter:
 
     def __init__(self, stationery: Stationery) -> None:
         self._size = width, height = stationery.size
-        self._media_box = (width * stationery.zoom, height * stationery.zoom)
+        self._zoom = zoom = stationery.zoom
+        self._media_box = (width * zoom, height * zoom)
         self._prefix = body = stationery.artwork.body.copy()
         self._operators = self._forms = self._page_entries = self._catalog_entries = b""
         if own := stationery.background:
             self._page_entries, self._catalog_entries = own.page_entries, own.catalog_entries
             self._forms += b"/Background %d 0 R" % own.form
-            self._operators += b"/Background Do\n%.6f 0 0 %.6f 0 0 cm\n" % ((stationery.zoom,) * 2)
+            self._operators += b"/Background Do\n" + _ZOOM % (zoom, zoom)
         self._forms += b"/Artwork %d 0 R" % stationery.artwork.form
         self._operators += b"/Artwork Do\n"
         for index, (picture, (left, bottom, *size)) in enumerate(stationery.pictures):
@@ -93,19 +107,20 @@ class DocumentWriter:
         self._serial_resource = b"/F%d %d 0 R" % (Scope.SERIAL, self._serial_font.add_to(body))
         self._shared_font = lru_cache(maxsize=256)(partial(EmbeddedFont, stream=small_stream))
 
-    def diploma(self, record: Record, title: str, text: Sequence[PlacedLine]) -> bytes:
+    def diploma(self, record: Record, title: str, pages: Sequence[Page]) -> bytes:
+        """The file of these pages. Only the first has the stationery."""
         body = self._prefix.copy()
-        pages = self._add_pages(body, *self._add_text(body, text))
+        tree = self._add_pages(body, pages, *self._add_text(body, pages))
         file = body.add(attachment.file_specification(body.add(attachment.record_stream(record))))
         created = record.created_at.astimezone(UTC).strftime("D:%Y%m%d%H%M%SZ").encode()
         info = b"/Author%b/CreationDate(%b)" % (text_string(record.issuer_name), created)
         attached = _ATTACHED % (attachment.NAME, file, file)
-        return self._finish(body, pages, attached, title, info, record.id)
+        return self._finish(body, tree, attached, title, info, record.id)
 
-    def specimen(self, title: str, text: Sequence[PlacedLine], stamp: Line) -> bytes:
-        """The page with `stamp` along its diagonal, and no record."""
+    def specimen(self, title: str, pages: Sequence[Page], stamp: Line) -> bytes:
+        """The pages with `stamp` along the first one's diagonal, and no record."""
         body = self._prefix.copy()
-        fonts, operators = self._add_text(body, text)
+        fonts, operators = self._add_text(body, pages)
         font = self._shared_font((stamp,))
         fonts += b"/Stamp %d 0 R" % font.add_to(body)
         width, height = self._size
@@ -113,14 +128,16 @@ class DocumentWriter:
         cos, sin, length = width / diagonal, height / diagonal, diagonal * _STAMP_SHARE
         size = stamp.size * length / stamp.width
         matrix = (cos, sin, -sin, cos, width / 2, height / 2)
-        operators += _STAMP % (size, *matrix, -length / 2, -size / 3, font.string(stamp))
-        return self._finish(body, self._add_pages(body, fonts, operators), b"", title, b"", title)
+        operators[0] += _STAMP % (size, *matrix, -length / 2, -size / 3, font.string(stamp))
+        tree = self._add_pages(body, pages, fonts, operators)
+        return self._finish(body, tree, b"", title, b"", title)
 
-    def _add_text(self, body: Body, text: Sequence[PlacedLine]) -> tuple[bytes, bytes]:
-        """Add the fonts. Returns their resource entries, and the operators that show the text."""
+    def _add_text(self, body: Body, pages: Sequence[Page]) -> tuple[bytes, list[bytes]]:
+        """Add the fonts. Returns their resource entries, and the operators for each page's text."""
         lines: dict[Scope, list[Line]] = {}
-        for placed in text:
-            lines.setdefault(placed.scope, []).append(placed.line)
+        for page in pages:
+            for placed in page.text:
+                lines.setdefault(placed.scope, []).append(placed.line)
         lines.pop(Scope.SERIAL, None)
         fonts, resources = {Scope.SERIAL: self._serial_font}, self._serial_resource
         for scope, its_lines in lines.items():
@@ -129,17 +146,28 @@ class DocumentWriter:
             else:
                 fonts[scope] = self._shared_font(tuple(its_lines))
             resources += b"/F%d %d 0 R" % (scope, fonts[scope].add_to(body))
-        operators = [
-            _TEXT % (*colour, scope, line.size, x, y, fonts[scope].string(line))
-            for line, x, y, colour, scope in text
+        return resources, [
+            b"".join([one.operators(fonts[one.scope], one.scope) for one in page.text])
+            for page in pages
         ]
-        return resources, b"".join(operators)
 
-    def _add_pages(self, body: Body, fonts: bytes, operators: bytes) -> int:
-        contents = body.add(text_stream(self._operators + operators))
-        parent = body.next_number + 1
-        page = _PAGE % (parent, *self._media_box, contents, self._page_entries, self._forms, fonts)
-        return body.add(b"<</Type/Pages/Count 1/Kids[%d 0 R]>>" % body.add(page))
+    def _add_pages(
+        self, body: Body, pages: Sequence[Page], fonts: bytes, texts: Sequence[bytes]
+    ) -> int:
+        """Add the pages and their tree, and return the tree's number."""
+        zoom, parts = self._zoom, []
+        for index, (page, text) in enumerate(zip(pages, texts, strict=True)):
+            operators = _ZOOM % (zoom, zoom) if index else self._operators
+            entries, forms = self._page_entries, b"" if index else self._forms
+            if code := page.code:
+                operators += code.operators()
+                forms += b"/Code %d 0 R" % body.add(code.symbol.image)
+                links = (code.annotation(area.scaled(zoom)) for area in code.clickable)
+                entries += b"/Annots[%b]" % references(map(body.add, links))
+            parts.append((body.add(text_stream(operators + text)), entries, forms, fonts))
+        parent = body.next_number + len(parts)
+        kids = references(body.add(_PAGE % (parent, *self._media_box, *one)) for one in parts)
+        return body.add(b"<</Type/Pages/Count %d/Kids[%b]>>" % (len(parts), kids))
 
     def _finish(
         self, body: Body, pages: int, attached: bytes, title: str, info: bytes, identity: str

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from hashlib import sha256
 
 from diploma_format.render.pdf.copyable import copyable
-from diploma_format.render.pdf.objects import Body, text_stream
+from diploma_format.render.pdf.objects import Objects, text_stream
 from diploma_format.render.pdf.truetype import build_font
 from diploma_format.render.text.fitting import Line
 from diploma_format.render.text.shaping import Cluster
@@ -60,7 +60,7 @@ class EmbeddedFont:
         """The operand with which `Tj` shows one of the font's lines, or their clusters anew."""
         return self._strings.get(line) or _string([self._codes[each] for each in line.clusters])
 
-    def add_to(self, body: Body) -> int:
+    def add_to(self, body: Objects) -> int:
         """Add the font's objects, and return the number by which a page refers to it."""
         descriptor = body.add(_DESCRIPTOR % (self._name, *self._bounds, body.add(self._program)))
         glyphs = body.add(_GLYPHS % (self._name, descriptor, self._widths))

@@ -3,12 +3,19 @@
 import zlib
 from base64 import a85encode
 from binascii import hexlify
-from typing import Self
+from collections.abc import Iterable
+from typing import Protocol, Self
 
 # The second line tells programs that guess, as mail clients do, that the file is binary.
 _HEADER = b"%PDF-1.7\n%\xe2\xe3\xcf\xd3\n"
 _MAX_HEX_BYTES = 10_000
 _MIN_BYTES_TO_COMPRESS = 4_000
+
+
+class Objects(Protocol):
+    """A file, or a revision of one, that can take further objects."""
+
+    def add(self, content: bytes) -> int: ...
 
 
 class Body:
@@ -47,6 +54,10 @@ class Body:
 def ending(xref_offset: int) -> bytes:
     """A file's last lines, in the one spelling that the format's proof line and repairs expect."""
     return b"startxref\n%d\n%%%%EOF\n" % xref_offset
+
+
+def references(numbers: Iterable[int]) -> bytes:
+    return b" ".join([b"%d 0 R" % number for number in numbers])
 
 
 def text_string(text: str) -> bytes:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from itertools import count
 from typing import NamedTuple
 
 from pypdf import PdfReader
@@ -24,6 +25,19 @@ class Revision(NamedTuple):
     pdf: bytes  # With a plain ending, and nothing after it.
     xref_offset: int
     has_table: bool  # As opposed to a cross-reference stream.
+
+
+class Changes:
+    """The objects of a further revision. New ones are numbered from `first_number`."""
+
+    def __init__(self, first_number: int) -> None:
+        self.objects: dict[Identifier, bytes] = {}
+        self._numbers = count(first_number)
+
+    def add(self, content: bytes) -> int:
+        number = next(self._numbers)
+        self.objects[number, 0] = content
+        return number
 
 
 def last_revision(pdf: bytes) -> Revision:

@@ -1,29 +1,54 @@
 """The page on which anyone checks a diploma, and the verifier to download."""
 
-from flask import Blueprint, flash, render_template, request
+from threading import BoundedSemaphore
+
+from flask import Blueprint, Response, flash, render_template, request
 from flask.typing import ResponseReturnValue
+from werkzeug.exceptions import ServiceUnavailable
 
 from diploma_format import MAX_FILE_BYTES
 from issuer_app.chain.verifier_files import verifier_files
+from issuer_app.designs.links import CHECK_PATH
 from issuer_app.portal.access import Who, allow
 from issuer_app.web import downloads
 from issuer_app.web.context import GET_POST, cached, current_site
 from issuer_app.web.throttling import throttle
+from verifier import Result, scanning
+from verifier.checking import MAY_BE_A_COPY
+from verifier.trust import WELL_KNOWN_PATH
 
 pages = Blueprint("checking", __name__)
+
+_SCANS = BoundedSemaphore(2)  # Each takes a core, and anyone may ask for one.
+_WAIT_FOR_A_SCAN = 3
 
 
 @pages.route("/", methods=GET_POST)
 @allow(Who.ANYONE)
 def check() -> ResponseReturnValue:
-    result, upload = None, request.files.get("file")
+    result, upload, link = None, request.files.get("file"), request.form.get("link", "").strip()
     if upload:
         throttle("300/minute")
-        result = current_site().chain.verify(upload.stream.read(MAX_FILE_BYTES + 1))
-        result = result._replace(file=upload.filename)
+        result = _verdict(upload.stream.read(MAX_FILE_BYTES + 1))._replace(file=upload.filename)
+    elif link:
+        throttle("300/minute")
+        result = current_site().chain.verify_code(link)
     elif request.method == "POST":
-        flash("Choose a PDF to check.", "error")
+        flash("Choose a PDF or a photo to check, or paste a link.", "error")
     return render_template("public/check.html", result=result)
+
+
+@pages.route(CHECK_PATH, methods=GET_POST)
+@allow(Who.ANYONE)
+def check_link() -> ResponseReturnValue:
+    """Where printed codes lead, so this address can never change. Its script sends the code."""
+    return check()
+
+
+@pages.get(WELL_KNOWN_PATH)
+@allow(Who.ANYONE)
+def well_known() -> ResponseReturnValue:
+    return Response(_files()["trust.json"], mimetype="application/json")
 
 
 @pages.get("/verifier")
@@ -35,6 +60,22 @@ def verifier() -> ResponseReturnValue:
 @pages.get('/<any("trust.json", "diploma-verify.pyz", "verify.html"):name>')
 @allow(Who.ANYONE)
 def download(name: str) -> ResponseReturnValue:
-    return downloads.download(
-        cached("verifier", lambda: verifier_files(current_site().chain))[name], name
-    )
+    return downloads.download(_files()[name], name)
+
+
+def _files() -> dict[str, bytes]:
+    return cached("verifier", lambda: verifier_files(current_site().chain))
+
+
+def _verdict(data: bytes) -> Result:
+    chain = current_site().chain
+    result = chain.verify(data)
+    if result.verdict not in MAY_BE_A_COPY or not scanning.can_search(data):
+        return result
+    throttle("30/minute", f"scans {request.remote_addr}")
+    if not _SCANS.acquire(timeout=_WAIT_FOR_A_SCAN):
+        raise ServiceUnavailable("Many pictures are being checked just now. Try again in a moment.")
+    try:
+        return chain.verify(data, scan=True)
+    finally:
+        _SCANS.release()

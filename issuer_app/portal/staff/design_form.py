@@ -7,10 +7,18 @@ from issuer_app.designs.bundles import BadDesign, Bundle
 
 SIGNATORIES = 3
 TEXT_KEYS = (
-    *("base", "paper", "language", "date_format"),
+    *("base", "paper", "language", "date_format", "code"),
     *(
         f"wording.{name}"
-        for name in ("heading", "opening", "award", "date_label", "id_label", "how_to_verify")
+        for name in (
+            "heading",
+            "opening",
+            "award",
+            "date_label",
+            "id_label",
+            "how_to_verify",
+            "check_at",
+        )
     ),
     *(f"signatories.{n}.{part}" for n in range(SIGNATORIES) for part in ("name", "title")),
 )

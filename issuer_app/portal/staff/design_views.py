@@ -6,9 +6,9 @@ from flask import Blueprint, Response, abort, flash, redirect, render_template, 
 from flask.typing import ResponseReturnValue
 
 from issuer_app.accounts.models import Role
-from issuer_app.designs import services
+from issuer_app.designs import links, services
 from issuer_app.designs.bundles import BadDesign, Bundle
-from issuer_app.designs.pictures import first_page
+from issuer_app.designs.pictures import page_picture
 from issuer_app.portal.access import Who, allow, current_account, current_school
 from issuer_app.portal.staff import design_form
 from issuer_app.web.context import current_db, current_site
@@ -56,10 +56,12 @@ def discard() -> ResponseReturnValue:
 @pages.get("/specimen.<any(png, pdf):kind>")
 @allow(Who.STAFF)
 def specimen(kind: str) -> ResponseReturnValue:
-    pdf = services.specimen(_working_copy(), current_school().name)
+    school = current_school()
+    page = links.check_page(current_site().settings, school)
+    pdf = services.specimen(_working_copy(), school.name, page=page)
     if kind == "pdf":
         return download(pdf, "specimen.pdf")
-    return Response(first_page(pdf), mimetype="image/png")
+    return Response(page_picture(pdf).png, mimetype="image/png")
 
 
 def _working_copy() -> Bundle:

@@ -9,14 +9,17 @@ from wtforms import (
     BooleanField,
     EmailField,
     FileField,
+    FloatField,
+    IntegerField,
     MultipleFileField,
+    RadioField,
     StringField,
     TextAreaField,
 )
-from wtforms.validators import DataRequired, InputRequired, Length
+from wtforms.validators import DataRequired, InputRequired, Length, NumberRange
 
 from issuer_app.awards.revoking import MAX_REASON_CHARACTERS
-from issuer_app.portal.forms import Form
+from issuer_app.portal.forms import Form, choices
 
 
 class UploadForm(Form):
@@ -51,6 +54,11 @@ class RowForm(Form):
     )
     qualification = StringField("Qualification", [InputRequired()])
     awarded_on = StringField("Date of award", [InputRequired()], render_kw={"type": "date"})
+    expires_on = StringField(
+        "Valid until (optional)",
+        description="Only for a certificate that expires.",
+        render_kw={"type": "date"},
+    )
     further = TextAreaField(
         "Further details (optional)",
         description="One on each line, like “student id: 00421” or “honours: With merit”.",
@@ -66,7 +74,20 @@ class FlagsForm(Form):
     current_design = BooleanField("Give corrections the present design, not their original one")
     allow_similar = BooleanField("Take every row that resembles an award as an award of its own")
     reissue = BooleanField("Issue again every award that was revoked or erased")
+    no_code = BooleanField("Print no QR code, so that only the file can be checked")
     each = BooleanField("Register each diploma by itself (costs more, and is rarely needed)")
+
+
+class SpotForm(Form):
+    place = RadioField(
+        "The code goes",
+        choices=choices(
+            {"added": "On an added page, which explains checking", "spot": "On the page, here:"}
+        ),
+    )
+    left = FloatField("From the left, mm", [InputRequired(), NumberRange(-5000, 5000)])
+    top = FloatField("From the top, mm", [InputRequired(), NumberRange(-5000, 5000)])
+    page = IntegerField("Page", [InputRequired(), NumberRange(1, 1000)])
 
 
 class ReasonForm(Form):

@@ -11,19 +11,19 @@ from flask.typing import ResponseReturnValue
 from issuer_app.awards import queries
 from issuer_app.core.errors import Refusal
 from issuer_app.designs import services as designs
-from issuer_app.designs.pictures import first_page
+from issuer_app.designs.pictures import page_picture
 from issuer_app.governance import lost_files
-from issuer_app.issuing import drafts, planning, reconciling
+from issuer_app.issuing import drafts, planning, previews, reconciling
 from issuer_app.issuing.drafts import DraftRequest
 from issuer_app.issuing.models import Draft
 from issuer_app.issuing.orders import Answer, Outcome
 from issuer_app.portal.access import Who, allow, current_account, current_school
 from issuer_app.portal.forms import refusals_shown
-from issuer_app.portal.staff.draft_forms import FlagsForm
+from issuer_app.portal.staff.draft_forms import FlagsForm, SpotForm
 from issuer_app.rosters.options import ROLES, Ambiguous, Options
-from issuer_app.rosters.rows import BadRows
+from issuer_app.rosters.rows import EXPIRY, BadRows
 from issuer_app.schools import registering
-from issuer_app.web.context import current_db, current_site
+from issuer_app.web.context import GET_POST, current_db, current_site
 from registry_contract.errors import ChainError
 
 pages = Blueprint("drafts", __name__, url_prefix="/drafts")
@@ -31,7 +31,7 @@ pages = Blueprint("drafts", __name__, url_prefix="/drafts")
 _SHOWN = 50
 _NOTED_SHOWN = 200
 _PLAIN = (Outcome.NEW, Outcome.UNCHANGED)
-_FLAGS = ("correct", "current_design", "allow_similar", "reissue", "each")
+_FLAGS = ("correct", "current_design", "allow_similar", "reissue", "no_code", "each")
 
 
 @pages.get("/<draft_id>")
@@ -92,13 +92,38 @@ def settle(draft_id: str) -> ResponseReturnValue:
 def preview(draft_id: str) -> ResponseReturnValue:
     site, school = current_site(), current_school()
     order, _ = drafts.order_of(site.vault, _draft(draft_id))
-    line = request.args.get("line", type=int)
-    plan = planning.plan(site, school, order, hashes={})
-    first = next(iter(plan.new_diplomas), plan.matches[0])
-    match = next((one for one in plan.matches if one.row.line == line), first)
-    row, design = match.row, designs.bundle(site.db, plan.design_of(match))
-    pdf = order.pdfs.read(row) if order.pdfs else designs.specimen(design, school.name, row)
-    return Response(first_page(pdf), mimetype="image/png")
+    pdf = previews.of_line(site, school, order, request.args.get("line", type=int))
+    return Response(
+        page_picture(pdf, request.args.get("page", 1, type=int)).png, mimetype="image/png"
+    )
+
+
+@pages.route("/<draft_id>/code", methods=GET_POST)
+@allow(Who.STAFF)
+def place_code(draft_id: str) -> ResponseReturnValue:
+    """Choose where on a school's own PDFs the code goes."""
+    site, draft = current_site(), _draft(draft_id)
+    order, _ = drafts.order_of(site.vault, draft)
+    if order.pdfs is None:
+        abort(404, "A design places its own code.")
+    left, top, page = order.code_at or (-15, -15, 1)
+    place = "spot" if order.code_at else "added"
+    form = SpotForm(place=place, left=left, top=top, page=int(page))
+    if form.validate_on_submit():
+        spot = [form.left.data or 0, form.top.data or 0, form.page.data or 1]
+        chosen = replace(order, code_at=spot if form.place.data == "spot" else None)
+        with refusals_shown():
+            previews.of_line(site, current_school(), chosen, None)  # Refuses a spot off the page.
+            drafts.change(site.db, site.vault, draft, current_account(), code_at=chosen.code_at)
+            return redirect(url_for(".place_code", draft_id=draft_id))
+    size = page_picture(order.pdfs.read(order.rows[0]), int(page)).size
+    return render_template(
+        "staff/place_code.html",
+        draft=draft,
+        form=form,
+        page=int(page),
+        sizes=(*size, *previews.label_size()),
+    )
 
 
 @pages.post("/<draft_id>/submit")
@@ -160,9 +185,9 @@ def _reading(draft: Draft) -> dict[str, Any]:
         makers = cache(partial(designs.pdf_maker, site, school))
         found["printed"] = {
             key for one in new for key in makers(plan.design_of(one)).shown(one.row)
-        }
+        } | {EXPIRY for one in new if EXPIRY in one.row.fields}
     with suppress(ChainError):
-        found["cost"] = registering.estimated_wei(site.chain, len(new) if order.each else 1)
+        found["cost"] = registering.estimated_wei(site.chain, order.entries_for(len(new)))
     noted = [one for one in plan.matches if one.note or one.choices or one.outcome not in _PLAIN]
     noted = [one for one in noted if one.outcome is not Outcome.QUESTION]
     return found | {

@@ -12,7 +12,7 @@ from issuer_app.portal.access import Who, allow, current_account, current_school
 from issuer_app.portal.forms import form_page, refusals_shown, text
 from issuer_app.portal.staff import draft_forms
 from issuer_app.portal.staff.draft_forms import zipped
-from issuer_app.rosters.rows import REQUIRED_COLUMNS, BadRows, parse_row
+from issuer_app.rosters.rows import EXPIRY, REQUIRED_COLUMNS, BadRows, expiry_in, parse_row
 from issuer_app.web.context import GET_POST, current_db, current_site
 from verifier.wording import count
 
@@ -50,9 +50,12 @@ def correct(diploma_id: str) -> ResponseReturnValue:
     diploma = queries.get_diploma(site.db, current_school(), diploma_id)
     student = holders.holder(site.db, diploma)
     holders.log_look(site.db, diploma, current_account().email, "to correct the diploma")
-    further = "\n".join(f"{key}: {value}" for key, value in diploma.fields.items())
-    form = draft_forms.RowForm(obj=diploma, further=further)
-    attested = site.db.get_one(Cohort, diploma.cohort_id).attested
+    fields = dict(diploma.fields)
+    expires_on = fields.pop(EXPIRY) if expiry_in(fields) else ""
+    further = "\n".join(f"{key}: {value}" for key, value in fields.items())
+    form = draft_forms.RowForm(obj=diploma, further=further, expires_on=expires_on)
+    cohort = site.db.get_one(Cohort, diploma.cohort_id)
+    attested = cohort.attested
     if not attested:
         del form.pdf
     if attested or diploma.design_id == designs.current_id(site.db, student.school):
@@ -62,6 +65,7 @@ def correct(diploma_id: str) -> ResponseReturnValue:
         asked = DraftRequest(
             "Correct a diploma",
             flags={"current_design": "current_design" in request.form},
+            code_at=cohort.code_spot,
             typed=typed,
             replaces=diploma.id,
         )
@@ -116,11 +120,12 @@ def _typed(form: draft_forms.RowForm) -> dict[str, str] | None:
         form.further.errors = ["Write each detail as a name of its own, a colon and a value."]
         return None
     cells = {**{column: form[column].data or "" for column in REQUIRED_COLUMNS}, **further}
+    cells.update({EXPIRY: form.expires_on.data} if form.expires_on.data else {})
     try:
         parse_row(1, cells)
     except BadRows as bad:
         for problem in bad.problems:
-            column = problem.column if problem.column in REQUIRED_COLUMNS else "further"
+            column = problem.column if problem.column in (*REQUIRED_COLUMNS, EXPIRY) else "further"
             form[str(column)].errors = [problem.cause]
         return None
     return cells

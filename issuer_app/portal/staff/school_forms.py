@@ -26,6 +26,14 @@ class CapForm(Form):
     )
 
 
+class CheckPageForm(Form):
+    check_url = StringField(
+        "The address of verify.html on your website",
+        description="It is printed on diplomas, so it must work for good. Empty means this portal.",
+        render_kw={"placeholder": "https://example.edu/verify.html", "inputmode": "url"},
+    )
+
+
 class TokenForm(Form):
     label = StringField("What will use it", [InputRequired(), Length(max=80)])
 

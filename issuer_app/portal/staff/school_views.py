@@ -9,7 +9,9 @@ from flask.typing import ResponseReturnValue
 from issuer_app.accounts import api_tokens as tokens
 from issuer_app.accounts import services as accounts
 from issuer_app.accounts.models import Role
+from issuer_app.chain import verifier_files
 from issuer_app.core.errors import Refusal
+from issuer_app.designs import links
 from issuer_app.exports import exporting
 from issuer_app.portal.access import Who, allow, current_account, current_school
 from issuer_app.portal.forms import form_page, refusals_shown, text
@@ -17,6 +19,7 @@ from issuer_app.portal.staff import school_forms
 from issuer_app.portal.staff.school_forms import InviteForm, RuleForm
 from issuer_app.schools import funds
 from issuer_app.web.context import GET_POST, current_db, current_site
+from issuer_app.web.downloads import download
 from issuer_app.web.throttling import throttle
 from registry_contract.errors import ChainError
 
@@ -88,6 +91,29 @@ def api_tokens() -> ResponseReturnValue:
 def delete_token(token_id: str) -> ResponseReturnValue:
     tokens.remove(current_db(), current_school(), token_id)
     return _saved(".api_tokens", "The token no longer works.")
+
+
+@pages.route("/school/publish", methods=GET_POST)
+@allow(Who.APPROVER)
+def publish() -> ResponseReturnValue:
+    site, school = current_site(), current_school()
+    form = school_forms.CheckPageForm(obj=school)
+    if form.validate_on_submit():
+        with refusals_shown(form.check_url):
+            links.lead_to(site.db, school, text(form.check_url), current_account().email)
+            return _saved(".publish")
+    return render_template(
+        "staff/publish.html",
+        form=form,
+        page=links.check_page(site.settings, school),
+        warning=None if site.chain.public_trust().rpc else verifier_files.NO_NODE,
+    )
+
+
+@pages.get("/school/publish/website.zip")
+@allow(Who.APPROVER)
+def website() -> ResponseReturnValue:
+    return download(verifier_files.website_zip(current_site().chain), "website.zip")
 
 
 @pages.route("/school/export", methods=GET_POST)

@@ -36,12 +36,27 @@ async function sign({ challenge, host, credential }) {
   return encoded(response, "authenticatorData", "clientDataJSON", "signature");
 }
 
+/** Signs each answer that the form lists, with a new passkey if the student has none. */
+async function agree(form) {
+  let { credential } = form.dataset;
+  if (!credential) {
+    const made = await create(form.dataset);
+    form.elements.made.value = JSON.stringify(made);
+    credential = made.id;
+  }
+  for (const field of form.querySelectorAll("[data-answer]")) {
+    const signed = await sign({ ...form.dataset, credential, challenge: field.dataset.answer });
+    field.value = JSON.stringify(signed);
+  }
+}
+
 for (const form of document.querySelectorAll("[data-passkey]")) {
   form.addEventListener("submit", async (event) => {
     event.preventDefault();
     try {
       const ask = form.dataset.passkey === "create" ? create : sign;
-      form.elements.signed.value = JSON.stringify(await ask(form.dataset));
+      if (form.dataset.passkey === "agree") await agree(form);
+      else form.elements.signed.value = JSON.stringify(await ask(form.dataset));
     } catch {
       // Sent unsigned: the portal still takes a withdrawal, and explains anything else.
     }

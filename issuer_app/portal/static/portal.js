@@ -50,5 +50,57 @@ function previewLive(form) {
   });
 }
 
+/** Checks the code after the address's #, which the browser itself sends to no server. */
+async function checkCode(form) {
+  if (!/[0-9]/.test(location.hash)) return;
+  const answer = document.getElementById("answer");
+  answer.textContent = "Checking the code…";
+  try {
+    const body = new URLSearchParams({ link: location.hash });
+    const text = await (await fetch(form.action, { method: "POST", body })).text();
+    const page = new DOMParser().parseFromString(text, "text/html");
+    const found = page.getElementById("answer") ?? page.querySelector("main");
+    if (body.get("link") !== location.hash) return; // Another code has been opened since.
+    answer.replaceChildren(...found.childNodes);
+    document.title = page.title;
+  } catch {
+    answer.textContent = "The code could not be checked. Reload the page to try again.";
+  }
+}
+
+async function copy(button) {
+  const field = document.getElementById(button.dataset.copy);
+  field.select();
+  const done = await navigator.clipboard?.writeText(field.value).then(() => true, () => false);
+  document.getElementById("copied").textContent = done ? "Copied." : "Now copy the selected link.";
+}
+
+/** Lets a click on the preview fill in the code's place, in millimetres of the page. */
+function pickSpot(picture) {
+  const { left, top, place } = picture.closest("form").elements;
+  picture.addEventListener("click", ({ offsetX, offsetY }) => {
+    const [width, height, wide, high] = picture.dataset.pickSpot.split(" ").map(Number);
+    const within = (share, whole, own) =>
+      Math.round(Math.min(Math.max(share * whole - own / 2, 0), Math.floor(whole - own)));
+    left.value = within(offsetX / picture.clientWidth, width, wide);
+    top.value = within(offsetY / picture.clientHeight, height, high);
+    place.value = "spot";
+    picture.closest("form").requestSubmit();
+  });
+}
+
+document.documentElement.classList.add("scripted");
+document.addEventListener("click", ({ target }) => {
+  if (target.matches("[data-print]")) window.print();
+  if (target.matches("[data-copy]")) copy(target);
+});
+for (const form of document.querySelectorAll("[data-takes-code]")) {
+  window.addEventListener("hashchange", () => checkCode(form));
+  checkCode(form);
+}
+for (const form of document.querySelectorAll("[data-submit-on-change]")) {
+  form.addEventListener("change", () => form.requestSubmit());
+}
+document.querySelectorAll("[data-pick-spot]").forEach(pickSpot);
 document.querySelectorAll("[data-follow]").forEach((region) => setTimeout(follow, 700, region));
 document.querySelectorAll("[data-live-preview]").forEach(previewLive);

@@ -1,14 +1,14 @@
 """A student's passkey, answers and receipt."""
 
-import os
 from contextlib import suppress
 
-from flask import Blueprint, flash, redirect, render_template, request, session, url_for
+from flask import Blueprint, flash, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from issuer_app.core.database import now
 from issuer_app.portal.access import Who, allow
 from issuer_app.portal.forms import refusals_shown
+from issuer_app.portal.student.challenges import new_challenge, take_challenge
 from issuer_app.portal.student.own import own_record
 from issuer_app.sharing import consent, receipts
 from issuer_app.sharing import shares as sharing
@@ -31,12 +31,16 @@ def index(student_id: str) -> ResponseReturnValue:
     return render_template(
         "student/consent.html",
         student=student,
-        cells=list(receipts.matrix(chain, now().date())),
+        cells=[
+            cell
+            for cell in receipts.matrix(chain, now().date())
+            if not sharing.is_our_collection(chain.operations[cell.request_id])
+        ],
         following={key: (content["kind"], id_of(content)) for key, content in following.items()},
         passkey=consent.passkey_of(site.settings, chain),
         passkeys=chain.of_kind(Kind.PASSKEY),
         host=consent.host(site.settings),
-        challenge=session.setdefault("passkey_challenge", os.urandom(32).hex()),
+        challenge=new_challenge(),
         shares={share.request_id: share for share in sharing.of(site.db, student)},
         enquiries=sharing.enquiries_to(site.db, student),
     )
@@ -45,13 +49,11 @@ def index(student_id: str) -> ResponseReturnValue:
 @pages.post("/passkey")
 @allow(Who.STUDENT)
 def add_passkey(student_id: str) -> ResponseReturnValue:
-    student, challenge = (
-        own_record(student_id),
-        session.pop("passkey_challenge", os.urandom(32).hex()),
-    )
+    student = own_record(student_id)
     with refusals_shown():
-        made = request.form.get("signed", "")
-        consent.add_passkey(current_site(), student, made, bytes.fromhex(challenge))
+        consent.add_passkey(
+            current_site(), student, request.form.get("signed", ""), take_challenge()
+        )
         flash("Your passkey is set up.")
     return redirect(url_for(".index", student_id=student_id))
 

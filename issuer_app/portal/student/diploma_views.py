@@ -1,19 +1,27 @@
 """A student signs in, downloads their diplomas, and looks after their addresses."""
 
-from flask import Blueprint, flash, redirect, render_template, request, url_for
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+
+from flask import Blueprint, Response, flash, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from issuer_app.accounts import links
 from issuer_app.accounts.models import Purpose
 from issuer_app.audit import log
-from issuer_app.awards import queries
+from issuer_app.awards import files, queries
+from issuer_app.awards.models import Diploma, State
 from issuer_app.core.errors import NotFound
+from issuer_app.core.vault import Damaged
+from issuer_app.designs.links import is_honours
+from issuer_app.designs.pictures import page_picture
 from issuer_app.mail.models import Kind
 from issuer_app.portal import sessions
 from issuer_app.portal.access import Who, allow, current_address
 from issuer_app.portal.forms import EmailForm, Form, form_page, refusals_shown, text
 from issuer_app.portal.mailed_links import mail_a_link
-from issuer_app.portal.student.own import own_record, own_records
+from issuer_app.portal.student.own import own_diploma, own_record, own_records
+from issuer_app.sharing import public_links
 from issuer_app.students import access
 from issuer_app.web.context import GET_POST, current_db, current_site
 from issuer_app.web.downloads import diploma_download
@@ -68,17 +76,46 @@ def index() -> ResponseReturnValue:
             return redirect(url_for(".index"))
     records = [(one, queries.by_award(queries.diplomas_of(site.db, one.id))) for one in students]
     may_add = any(access.may_manage_addresses(one, address) for one in students)
-    return render_template("student/diplomas.html", records=records, form=form, may_add=may_add)
+    standing = (one[0] for _, awards in records for one in awards if one[0].state is State.ISSUED)
+    return render_template(
+        "student/diplomas.html",
+        records=records,
+        linkables=dict(_linkables(standing)),
+        form=form,
+        may_add=may_add,
+    )
+
+
+def _linkables(diplomas: Iterable[Diploma]) -> Iterator[tuple[str, public_links.Linkable]]:
+    for diploma in diplomas:
+        with suppress(Damaged):  # One damaged file must not take the others off the page.
+            yield diploma.id, public_links.of(current_site(), diploma)
 
 
 @pages.get("/student/diplomas/<diploma_id>")
 @allow(Who.STUDENT)
 def download(diploma_id: str) -> ResponseReturnValue:
-    for student in own_records():
-        for diploma in queries.diplomas_of(current_db(), student.id):
-            if diploma.id == diploma_id:
-                return diploma_download(diploma, log.THE_STUDENT)
-    raise NotFound("You have no such diploma.")
+    return diploma_download(own_diploma(diploma_id), log.THE_STUDENT)
+
+
+@pages.get("/student/diplomas/<diploma_id>/picture.png")
+@allow(Who.STUDENT)
+def picture(diploma_id: str) -> ResponseReturnValue:
+    file = files.issued_file(current_db(), current_site().vault, own_diploma(diploma_id))
+    return Response(page_picture(file).png, mimetype="image/png")
+
+
+@pages.get("/student/diplomas/<diploma_id>/link")
+@allow(Who.STUDENT)
+def link(diploma_id: str) -> ResponseReturnValue:
+    """Make a link with the details that the student ticks. Nothing is stored."""
+    diploma = own_diploma(diploma_id)
+    linkable = public_links.of(current_site(), diploma)
+    if linkable.code is None or diploma.state is not State.ISSUED:
+        raise NotFound("This diploma has no link. It is revoked, or was issued without a code.")
+    details = linkable.code.details
+    shown = request.args.getlist("show") if request.args else list(filter(is_honours, details))
+    return render_template("student/link.html", diploma=diploma, linkable=linkable, shown=shown)
 
 
 @pages.route(links.PATHS[Purpose.PRIVATE_ADDRESS] + "<token>", methods=GET_POST)

@@ -1,5 +1,7 @@
 """The records that the student who is signed in has opened."""
 
+from issuer_app.awards import queries
+from issuer_app.awards.models import Diploma
 from issuer_app.core.errors import NotFound
 from issuer_app.portal.access import current_address
 from issuer_app.portal.sessions import opened_student_ids
@@ -17,3 +19,11 @@ def own_record(student_id: str | None) -> Student:
         if student.id == student_id:
             return student
     raise NotFound("You have no such record.")
+
+
+def own_diploma(diploma_id: str) -> Diploma:
+    for student in own_records():
+        for diploma in queries.diplomas_of(current_db(), student.id):
+            if diploma.id == diploma_id:
+                return diploma
+    raise NotFound("You have no such diploma.")

@@ -4,7 +4,8 @@ import pypdfium2
 import pytest
 from pypdf import PdfReader
 
-from diploma_format.render import BUILT_IN, Design, Renderer, RenderError, wording
+from diploma_format import labels
+from diploma_format.render import BUILT_IN, Design, Renderer, RenderError
 from tests.diploma_format.render.samples import (
     LEFT_TO_RIGHT_NAMES,
     LONG_NAME,
@@ -141,7 +142,7 @@ def test_an_empty_detail_keeps_its_label(render):
     ],
 )
 def test_a_label_is_made_from_the_key(key, label):
-    assert wording.label(key) == label
+    assert labels.label(key) == label
 
 
 @pytest.mark.parametrize("diploma_id", ["7K3M9-QXA2B-0DTRW-5HV8C", "No. 12/ü"])

@@ -64,7 +64,9 @@ def check_files(office):
     for award in office.awards:
         valid = [one for one in award.files if verdicts[one] == "valid"]
         assert valid == [award.standing] * bool(award.standing), award
+    assert office.host.code_verdicts(files.values()) == list(verdicts.values())
     assert "valid" not in office.host.verdicts(office.cancelled)
+    assert "valid" not in office.host.code_verdicts(office.cancelled)
     states = {one["id"]: one["state"] for one in office.host.listed()}
     assert states.keys() == files.keys() - office.erased
     assert {i: state == "issued" for i, state in states.items()} == {

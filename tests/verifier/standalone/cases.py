@@ -127,7 +127,7 @@ _BY_VERDICT = {
         "another chain": lambda s: s.issues(chain_id=2**53 - 1),
     },
     "undetermined": {
-        "a newer format": lambda s: s.writes(rb"diploma/1", b"diploma/2"),
+        "a newer format": lambda s: s.writes(rb"diploma/1", b"diploma/3"),
         "newer than the source": lambda s: s.unissued(
             created_at=datetime.now(UTC) + timedelta(hours=12)
         ),

@@ -46,7 +46,7 @@ def test_the_pyz_holds_only_modules_that_its_commands_load(pyz):
 
 @pytest.mark.parametrize(
     ("code", "change"),
-    [(0, b"diploma/1"), (1, b"diploma/0"), (3, b"diploma/2")],
+    [(0, b"diploma/1"), (1, b"diploma/0"), (3, b"diploma/3")],
 )
 def test_the_pyz_exits_with_the_verdict(pyz, shared_world, genuine, code, change):
     (pyz.folder / "a.pdf").write_bytes(genuine.replace(b"diploma/1", change))

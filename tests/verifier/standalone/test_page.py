@@ -79,7 +79,9 @@ def test_a_dropped_trust_file_is_never_trusted(page, genuine, trusted):
     forged = {"trust.json": trust_document([trusted])}
     for target, files in [("#trustFile", forged), ("#drop", {**forged, "a.pdf": genuine})]:
         drop(page.open(), target, files)
-        expect(page.tab.locator("#status")).to_have_text("Not checked yet. Finish step 1 first.")
+        expect(page.tab.locator("#status")).to_have_text(
+            "Not checked yet. Choose what to trust first."
+        )
 
     page.choose(Choice(trusted.rpc, OTHER_ADDRESS))
     page.tab.get_by_role("button", name="Check now").click()
@@ -130,7 +132,7 @@ def test_built_in_registries_are_shown_and_work_by_keyboard(page, trusted, genui
     expect(tab.locator("#trusted")).to_contain_text(f"{name}Registry {trusted.registry.lower()}")
 
     with tab.expect_file_chooser() as chooser:
-        for key in ["Tab"] * 4 + ["Enter"]:
+        for key in ["Tab", "Enter"]:
             tab.keyboard.press(key)
     chooser.value.set_files(tmp_path / "a.pdf")
     expect(tab.locator("#status")).to_have_text("1 file: 1 valid.")
@@ -168,7 +170,7 @@ def test_the_page_is_accessible_and_fits(page, shared_world, online, genuine, wi
     files = {
         "valid.pdf": shared_world.diploma(recipient_name="W" * 90),
         "altered.pdf": genuine + b" ",
-        "newer.pdf": genuine.replace(b"diploma/1", b"diploma/2"),
+        "newer.pdf": genuine.replace(b"diploma/1", b"diploma/3"),
     }
     page.check(files, online._replace(max_age=30))
     page.tab.get_by_text("Technical details").first.click()

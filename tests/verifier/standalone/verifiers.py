@@ -1,26 +1,34 @@
 """The two standalone verifiers, each driven as an employer would, behind one interface."""
 
+import re
 import subprocess
 import sys
 from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from verifier.wording import HEADLINES
+from verifier.wording import CODE_HEADLINES, HEADLINES
 
-_VERDICTS = {headline.upper(): verdict.value for verdict, headline in HEADLINES.items()}
+_VERDICTS = {
+    headline.upper(): verdict.value
+    for headlines in (HEADLINES, CODE_HEADLINES)
+    for verdict, headline in headlines.items()
+}
+_ADVICE = re.compile("^  (Add --recover|If it shows a QR code).*\n", re.MULTILINE)
 
 # Each card as the lines that the command prints.
 _READ_CARDS = """cards => cards.map(card => {
-  const texts = selector => [...card.querySelectorAll(selector)].map(one => one.textContent);
-  const rows = list => texts(`${list} dt`).map((dt, n) => `${dt}: ${texts(`${list} dd`)[n]}`);
+  const name = card.querySelector(".name")?.textContent ?? "Code";
+  const copy = card.querySelector(".copy") ? "A COPY. " : "";
+  const line = one => {
+    const text = one.textContent;
+    if (one.matches("dt")) return `${text}: ${one.nextElementSibling.textContent}`;
+    if (one.matches(".further")) return text.replace(/: .*/, words => words.toUpperCase());
+    return one.matches("h4") ? `${text}:` : one.matches(".note") ? `Note: ${text}` : text;
+  };
   return [
-    `${texts(".name")}: ${texts("h3")[0].toUpperCase()}`,
-    ...texts(".message"),
-    ...rows(".verified"),
-    ...texts("h4").map(heading => `${heading}:`),
-    ...rows(".claims"),
-    ...texts(".notice").map(note => `Note: ${note}`),
+    `${name}: ${copy}${card.querySelector("h3").textContent.toUpperCase()}`,
+    ...Array.from(card.querySelectorAll(".copy, .message, h4, .fields dt, .note, .further"), line),
   ];
 })"""
 
@@ -55,8 +63,10 @@ def written(path, data):
 def _reports(blocks):
     reports = {}
     for first, *lines in blocks:
-        name, _, headline = first.rpartition(": ")
-        reports[name] = Report(_VERDICTS[headline], [" ".join(line.split()) for line in lines])
+        name, _, headline = first.partition(": ")
+        _, copy, headline = headline.rpartition("A COPY. ")
+        verdict = f"copy, {_VERDICTS[headline]}" if copy else _VERDICTS[headline]
+        reports[name] = Report(verdict, [" ".join(line.split()) for line in lines])
     return reports
 
 
@@ -74,8 +84,14 @@ class Pyz:
             written(self.folder / name, data)
         done = self.run(*files, *self._flags(choice))
         assert done.stderr == ""
-        blocks = done.stdout.replace("  Add --recover to write the issued file.\n", "")
+        blocks = _ADVICE.sub("", done.stdout)
         return _reports(block.splitlines() for block in blocks.split("\n\n")[: len(files)])
+
+    def check_codes(self, links, choice):
+        done = self.run(*(f"--code={link}" for link in links), *self._flags(choice))
+        assert done.stderr == ""
+        blocks = done.stdout.split("\n\n")[: len(links)]
+        return [_reports([block.splitlines()])["Code"] for block in blocks]
 
     def refusal(self, choice):
         done = self.run(self.path, *self._flags(choice))
@@ -136,6 +152,15 @@ class Page:
 
     def check(self, files, choice):
         return self.open().choose(choice).add(files).reports()
+
+    def check_codes(self, links, choice):
+        self.open().choose(choice)
+        return [self.paste(link).reports()["Code"] for link in links]
+
+    def paste(self, link):
+        field = self.tab.get_by_label("Or paste")
+        field.evaluate("(field, text) => { field.value = text; field.form.requestSubmit(); }", link)
+        return self
 
     def refusal(self, choice):
         return self.open().choose(choice).tab.locator("#trusted .error").text_content()

@@ -1,11 +1,16 @@
-// From files to results: read them, ask the sources, then decide. Mirrors verifier/checking.py.
+// From files and links to results: read them, ask the sources, then decide.
+// Mirrors checking.py, codes.py and copies.py in verifier/.
 
 import { fromBinary, toBinary } from "./bytes.js";
+import { hintsAt, placed, readCode } from "./code.js";
 import { FormatError, Unavailable, asValue } from "./errors.js";
 import { MAX_FILE_BYTES, readDiploma } from "./file.js";
+import { codesIn } from "./links.js";
 import { repairs } from "./repairs.js";
 import { decide } from "./verdicts.js";
 
+const MAY_BE_A_COPY = ["not_a_diploma", "not_registered"];
+const MAX_CODES = 10;
 const UNREADABLE = {
   verdict: "undetermined",
   message: "The file could not be read. It may be a folder, or have changed since you chose it.",
@@ -21,10 +26,47 @@ export async function verifyAll(files, sources, maxAge, signal) {
   }
   for (const source of sources) await gather(examined.flat(), source, signal);
   const now = Date.now() / 1000;
-  return examined.map(([own, ...repaired], index) => ({
-    ...(own ? decide(own, repaired, now, maxAge) : UNREADABLE),
-    file: files[index],
-  }));
+  const results = [];
+  for (const [index, [own, ...repaired]] of examined.entries()) {
+    const result = { ...(own ? decide(own, repaired, now, maxAge) : UNREADABLE) };
+    result.file = files[index];
+    if (MAY_BE_A_COPY.includes(result.verdict)) {
+      result.codes = await codesOf(result.file, sources, maxAge, signal);
+    }
+    results.push(result);
+  }
+  return results;
+}
+
+/** The result for a link's code. It vouches for its fields, and not for the page it came from. */
+export async function verifyCode(link, sources, maxAge, signal) {
+  const readings = (await placings(link, sources)).map((diploma) => ({ diploma, facts: null }));
+  for (const source of sources) await gather(readings, source, signal);
+  const results = readings.map((one) => decide(one, [], Date.now() / 1000, maxAge));
+  const best =
+    results.find((one) => one.issuedAt) ?? results.find((one) => one.verdict === "undetermined");
+  return { ...(best ?? results[0]), ofCode: true };
+}
+
+/** The code as each trusted registry's that fits its hint. Nearly always, that is one. */
+async function placings(link, sources) {
+  const code = await readCode(link).catch(asValue(FormatError));
+  if (code instanceof FormatError) return [code];
+  const found = [];
+  for (const registry of new Set(sources.map((source) => source.registry))) {
+    if (await hintsAt(code, registry)) found.push(await placed(code, registry));
+  }
+  return found.length > 0 ? found : [{ record: code.record, isCode: true }];
+}
+
+/** The results of the links in a file that was not issued. One that is not valid leads. */
+async function codesOf(file, sources, maxAge, signal) {
+  const data = file.size > MAX_FILE_BYTES ? null : await read(file);
+  const results = [];
+  for (const digits of codesIn(data ?? "").slice(0, MAX_CODES)) {
+    results.push(await verifyCode(digits, sources, maxAge, signal));
+  }
+  return results.sort((one, other) => (one.verdict === "valid") - (other.verdict === "valid"));
 }
 
 /** The issued bytes of an altered file, or null if the file has changed since. */
@@ -67,6 +109,6 @@ async function gather(readings, source, signal) {
 
 function covers(source, diploma) {
   if (diploma instanceof FormatError) return false;
-  const { registry, chainId } = diploma.record;
-  return source.registry === registry.toLowerCase() && [null, chainId].includes(source.chainId);
+  const { registry, record } = diploma;
+  return source.registry === registry && [null, record.chainId].includes(source.chainId);
 }

@@ -5,7 +5,10 @@ export class FormatError extends Error {}
 /** The file has no record, several, or a malformed one, or is too large. */
 export class NotADiploma extends FormatError {}
 
-/** The record is of a version that this code does not know. */
+/** The text holds no code, or a malformed one. */
+export class NotACode extends FormatError {}
+
+/** The record or code is of a version that this code does not know. */
 export class NewerFormat extends FormatError {}
 
 /** A source could give no answer. */

@@ -16,7 +16,14 @@ export async function readDiploma(data) {
   const record = readRecord(recordLine(data));
   const { content, proof } = splitProof(data);
   const digest = await sha256(fromBinary(content));
-  return { record, digest, root: await rootFrom(digest, proof), cutShort: isCutShort(data) };
+  return {
+    record,
+    digest,
+    root: await rootFrom(digest, proof),
+    registry: record.registry.toLowerCase(),
+    cutShort: isCutShort(data),
+    attested: data.slice(0, data.indexOf(RECORD_START)).includes("startxref"),
+  };
 }
 
 function splitProof(data) {

@@ -1,6 +1,6 @@
 // Ties the page together. Any change of what is trusted withdraws the results at once.
 
-import { verifyAll } from "./checking.js";
+import { verifyAll, verifyCode } from "./checking.js";
 import { Incomplete, readChoice } from "./choice.js";
 import { TrustError } from "./errors.js";
 import { tally } from "./report.js";
@@ -12,12 +12,14 @@ const byId = (id) => document.getElementById(id);
 const form = byId("trust");
 
 let files = [];
+let link = ""; // Checked in place of the files.
 let choice; // A promise, since a trust file or a snapshot takes time to read.
 let running = new AbortController();
 
 function start() {
   if (BUILT_IN_TRUST) form.elements.source.value = "built-in";
   else byId("built-in").remove();
+  byId("trust-fold").open = !BUILT_IN_TRUST;
   form.addEventListener("input", trustChanged);
   form.addEventListener("submit", (event) => event.preventDefault());
   byId("again").addEventListener("click", check);
@@ -25,10 +27,27 @@ function start() {
     take(target.files);
     target.value = ""; // Or choosing the same file again would do nothing.
   });
+  byId("print").addEventListener("click", () => window.print());
+  byId("paste").addEventListener("submit", (event) => {
+    event.preventDefault();
+    takeLink(byId("link").value);
+  });
+  window.addEventListener("hashchange", () => takeLink(location.hash));
   takeDrops();
   trustChanged();
   byId("unsupported").remove();
   byId("steps").hidden = false;
+  takeLink(location.hash);
+}
+
+function takeLink(text) {
+  if (!text.trim()) return;
+  [files, link] = [[], text];
+  check();
+}
+
+function waiting() {
+  return link ? "1 code" : files.length > 0 ? count(files.length, "file") : "";
 }
 
 /** Wherever a file lands, it is checked and never trusted: a forger can send a trust file too. */
@@ -45,13 +64,13 @@ function takeDrops() {
 
 function take(chosen) {
   if (chosen.length === 0) return;
-  files = [...chosen];
+  [files, link] = [[...chosen], ""];
   check();
 }
 
 /** Asks no node by itself: a URL that is half typed may be someone else's. */
 async function trustChanged() {
-  withdraw(files.length > 0 ? `${count(files.length, "file")} to check with this choice.` : "");
+  withdraw(waiting() && `${waiting()} to check with this choice.`);
   for (const part of form.querySelectorAll("[data-for]")) {
     part.hidden = !part.dataset.for.split(" ").includes(form.elements.source.value);
   }
@@ -65,7 +84,7 @@ async function trustChanged() {
 }
 
 async function check() {
-  const signal = withdraw(`Checking ${count(files.length, "file")}…`);
+  const signal = withdraw(`Checking ${waiting()}…`);
   byId("results").setAttribute("aria-busy", "true");
   const { summary, results = [] } = await outcome(signal);
   if (signal.aborted) return;
@@ -73,16 +92,22 @@ async function check() {
   byId("results").append(...results.map(resultCard));
   byId("results").removeAttribute("aria-busy");
   byId("again").textContent = results.length > 0 ? "Check again" : "Check now";
-  byId("outcome").scrollIntoView({ block: "nearest" });
+  byId("print").hidden = results.length === 0;
+  byId("outcome").scrollIntoView({ block: "start" });
 }
 
 async function outcome(signal) {
   try {
     const { sources, maxAge } = await choice;
-    const results = await verifyAll(files, sources, maxAge, signal);
+    const results = link
+      ? [await verifyCode(link, sources, maxAge, signal)]
+      : await verifyAll(files, sources, maxAge, signal);
     return { summary: tally(results), results };
   } catch (error) {
-    if (error instanceof TrustError) return { summary: "Not checked yet. Finish step 1 first." };
+    if (error instanceof TrustError) {
+      byId("trust-fold").open = true;
+      return { summary: "Not checked yet. Choose what to trust first." };
+    }
     if (!signal.aborted) reportError(error);
     return { summary: "The check failed. Try again, or try fewer files." };
   }
@@ -96,7 +121,8 @@ function withdraw(status) {
   byId("results").removeAttribute("aria-busy");
   byId("status").textContent = status;
   byId("again").textContent = "Check now";
-  byId("again").hidden = files.length === 0;
+  byId("again").hidden = !waiting();
+  byId("print").hidden = true;
   return running.signal;
 }
 

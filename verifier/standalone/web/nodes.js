@@ -20,7 +20,7 @@ export class Nodes {
 
   async facts(diplomas, signal) {
     if (this.urls.length === 0) {
-      throw new Unavailable(`No node is set for registry ${this.registry}. Enter one in step 1.`);
+      throw new Unavailable(`No node is set for registry ${this.registry}. Enter one below.`);
     }
     const nodes = this.urls.map((url) => new Node(url, this.#timeout, signal));
     const state = await PinnedRegistry.pin(nodes, this.registry, this.chainId);
@@ -45,7 +45,7 @@ async function factsFrom(state, diplomas) {
     const held = new Map();
     for (const diploma of own) {
       const name = diploma.record.issuerName;
-      if (!held.has(name)) held.set(name, await state.heldName(address, name));
+      if (!held.has(name)) held.set(name, Boolean(name) && (await state.heldName(address, name)));
       facts.set(diploma, {
         chainId: state.chainId,
         asOf: state.asOf,

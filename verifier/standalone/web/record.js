@@ -27,7 +27,9 @@ export function readRecord(line) {
   }
   const createdAt = text(fields, "created_at", TIME);
   const awardedOn = text(fields, "awarded_on", DATE);
-  if (!exists(createdAt.slice(0, 10)) || !exists(awardedOn)) {
+  const expires = fields.get("format") === "diploma/2";
+  const expiresOn = expires ? text(fields, "expires_on", DATE) : null;
+  if (![createdAt.slice(0, 10), awardedOn, expiresOn ?? awardedOn].every(exists)) {
     throw malformed("it holds a date that does not exist");
   }
   const id = text(fields, "id");
@@ -42,10 +44,11 @@ export function readRecord(line) {
     recipientName: text(recipient, "name"),
     qualification: text(fields, "qualification"),
     awardedOn,
+    expiresOn,
     details,
   };
   // Every key that the format has was found above, so counting finds any other.
-  if (fields.size !== NUMBER_OF_KEYS || issuer.size !== 2 || recipient.size !== 1) {
+  if (fields.size !== NUMBER_OF_KEYS + expires || issuer.size !== 2 || recipient.size !== 1) {
     throw malformed("it holds a key that the format does not have");
   }
   return record;
@@ -54,7 +57,7 @@ export function readRecord(line) {
 function parse(line) {
   const version = VERSION.exec(line.slice(RECORD_START.length))?.[1];
   if (!version) throw malformed("it names no format version");
-  if (version !== "1") {
+  if (version !== "1" && version !== "2") {
     throw new NewerFormat(
       `This file is in format diploma/${version}, which is newer than this verifier. ` +
         "Get a newer verifier.",

@@ -1,6 +1,6 @@
 // A result as rows for a person to read. Mirrors verifier/report.py.
 
-import { HEADLINES } from "./settings.js";
+import { CODE_HEADLINES, HEADLINES, INITIALISMS } from "./settings.js";
 import * as wording from "./wording.js";
 
 // The two joiners are part of the spelling in Persian and in Indic scripts.
@@ -13,25 +13,34 @@ export function harmless(text) {
   return text.replace(UNSAFE, (character) => `<U+${hex(character).padStart(4, "0")}>`);
 }
 
-/** What the registry vouches for. */
-export function* verifiedRows({ verdict, record, issuer, issuedAt, revokedAt, asOf }) {
-  if (verdict === "valid") yield* recordRows(record);
-  if (issuer) yield ["Issued by", issuer.name + (issuer.website && ` (${issuer.website})`)];
-  if (issuedAt) yield ["Registered", wording.minute(issuedAt)];
-  if (revokedAt) yield ["Revoked", wording.minute(revokedAt)];
-  if (asOf) yield ["As of", wording.asOf(asOf)];
+/** The answer in a few words. For a copy, it is that of the code in it. */
+export function headline(result) {
+  const shown = result.codes?.[0] ?? result;
+  return (shown.ofCode ? CODE_HEADLINES : HEADLINES)[shown.verdict];
 }
 
-/** What a file that is not valid says of itself. */
-export function* claimedRows({ verdict, record }) {
-  if (!record || verdict === "valid") return;
-  for (const [label, value] of [["School", record.issuerName], ...recordRows(record)]) {
-    yield [label, [...value].slice(0, MAX_VALUE).join("")];
-  }
+/**
+ * Headings with their rows: the school first, then the award, as fact or as claim, then what the
+ * registry says. A detail stands under a heading of ours, so that it cannot pose as ours.
+ */
+export function sections(result) {
+  const { verdict, record, ofCode } = result;
+  const school = [...schoolRows(result)];
+  const award = record ? [...awardRows(record)] : [];
+  const details = Array.from(record?.details ?? [], ([key, value]) => [label(key), value]);
+  const named = record?.issuerName ? [["School", record.issuerName]] : [];
+  const found = ["valid", "expired"].includes(verdict)
+    ? [["", [...school, ...award]], ["Further details", details]]
+    : [
+        ["", school],
+        [`The ${ofCode ? "code" : "file"} claims, unconfirmed`, cut([...named, ...award])],
+        ["Further details that it claims", cut(details)],
+      ];
+  return [...found, ["In the registry", [...standingRows(result)]]].filter(([, rows]) => rows[0]);
 }
 
-export function* technicalRows({ digest, issuer, original }) {
-  if (digest) yield ["Digest", digest];
+export function* technicalRows({ digest, issuer, original, ofCode }) {
+  if (digest) yield [ofCode ? "Leaf" : "Digest", digest];
   if (original) yield ["Issued digest", original.digest];
   if (issuer) yield ["Issuer", issuer.address];
 }
@@ -39,15 +48,42 @@ export function* technicalRows({ digest, issuer, original }) {
 /** "3 files: 2 valid, 1 revoked." */
 export function tally(results) {
   const counts = new Map();
-  for (const { verdict } of results) counts.set(verdict, (counts.get(verdict) ?? 0) + 1);
-  const parts = [...counts].map(([verdict, n]) => `${n} ${HEADLINES[verdict].toLowerCase()}`);
-  return `${wording.count(results.length, "file")}: ${parts.join(", ")}.`;
+  for (const what of results.map(inBrief)) counts.set(what, (counts.get(what) ?? 0) + 1);
+  const parts = [...counts].map(([what, number]) => `${number} ${what}`);
+  const noun = results[0].ofCode ? "code" : "file";
+  return `${wording.count(results.length, noun)}: ${parts.join(", ")}.`;
 }
 
-function* recordRows(record) {
+function inBrief({ verdict, codes }) {
+  return codes?.[0] ? `copied (code: ${inBrief(codes[0])})` : HEADLINES[verdict].toLowerCase();
+}
+
+function* schoolRows({ issuer }) {
+  if (issuer) yield ["Issued by", issuer.name];
+  if (issuer?.website) yield ["Website", issuer.website];
+}
+
+function* awardRows(record) {
   yield ["Awarded to", record.recipientName];
   yield ["Qualification", record.qualification];
   yield ["Awarded on", record.awardedOn];
-  // Under one label of ours, so that a detail cannot pose as a row from the registry.
-  for (const [key, value] of record.details) yield ["Detail", `${key} = ${value}`];
+  if (record.expiresOn) yield ["Valid until", record.expiresOn];
+  yield ["Diploma ID", record.id];
+}
+
+function* standingRows({ issuedAt, revokedAt, asOf }) {
+  if (issuedAt) yield ["Registered", wording.minute(issuedAt)];
+  if (revokedAt) yield ["Revoked", wording.minute(revokedAt)];
+  if (asOf) yield ["As of", wording.asOf(asOf)];
+}
+
+/** "student_id" gives "Student ID". Mirrors diploma_format/labels.py. */
+function label(key) {
+  const spelled = (word) => (INITIALISMS.includes(word) ? word.toUpperCase() : word);
+  const [first = "", ...rest] = key.split(/[_ ]+/).map(spelled).join(" ").trim();
+  return first.toUpperCase() + rest.join("");
+}
+
+function cut(rows) {
+  return rows.map((row) => row.map((text) => [...text].slice(0, MAX_VALUE).join("")));
 }

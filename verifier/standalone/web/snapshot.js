@@ -71,7 +71,7 @@ export class Snapshot {
         asOf: this.asOf,
         offline: true,
         issuer: profile && { address: record.issuerAddress, ...profile, suspended },
-        heldName: names.has(toHex(toUtf8(record.issuerName))),
+        heldName: names.has(toHex(toUtf8(record.issuerName ?? ""))),
         root: entries.get(root),
         leaf: entries.get(digest),
       };

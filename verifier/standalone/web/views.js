@@ -1,29 +1,42 @@
 // Results and sources as elements. All text passes through `element`, and so stays text.
 
 import { recover } from "./checking.js";
-import { claimedRows, harmless, technicalRows, verifiedRows } from "./report.js";
-import { HEADLINES } from "./settings.js";
+import { harmless, headline, sections, technicalRows } from "./report.js";
 import * as wording from "./wording.js";
 
 const DOWNLOAD_MILLISECONDS = 60_000;
 
 export function resultCard(result) {
-  const verified = [...verifiedRows(result)];
-  const claims = [...claimedRows(result)];
-  const technical = [...technicalRows(result)];
+  const [first = result, ...further] = result.codes ?? [];
+  const photo = result.verdict === "not_a_diploma" && !first.ofCode;
   return element(
-    `article.card.verdict.${result.verdict}`,
-    element("h3", HEADLINES[result.verdict]),
-    element("p.hint.name", element("bdi", result.file.name)),
+    `article.card.verdict.${first.verdict}${first.ofCode ? ".of-code" : ""}`,
+    element("h3", headline(result)),
+    result.file && element("p.hint.name", element("bdi", result.file.name)),
+    first !== result && element("p.notice.copy", wording.A_COPY),
+    ...answer(first),
+    ...further.flatMap((code) => [
+      element("h3.further", `Another code in it: ${headline(code)}`),
+      ...answer(code),
+    ]),
+    photo && element("p.advice", "If it shows a QR code, point a phone's camera at that."),
+    element("p.hint.checked", `Checked on ${wording.minute(Date.now() / 1000)}.`),
+  );
+}
+
+function answer(result) {
+  const technical = [...technicalRows(result)];
+  return [
     element("p.message", result.message),
     result.original && recoveryButton(result),
-    verified.length > 0 && rows("dl.verified", verified),
-    claims.length > 0 &&
-      element("div.claims", element("h4", "The file claims, unconfirmed"), rows("dl", claims)),
-    ...result.notes.map((note) => element("p.notice", note)),
+    ...sections(result).flatMap(([heading, pairs]) => [
+      heading && element("h4", heading),
+      rows(heading ? "dl.fields" : "dl.fields.award", pairs),
+    ]),
+    ...result.notes.map((note) => element("p.notice.note", note)),
     technical.length > 0 &&
       element("details", element("summary", "Technical details"), rows("dl", technical)),
-  );
+  ];
 }
 
 export function trustedSources(sources) {

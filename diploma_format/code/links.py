@@ -1,0 +1,51 @@
+"""A code's bytes as decimal digits, which pack best in a QR code, and finding them in a link."""
+
+from __future__ import annotations
+
+import re
+
+from diploma_format.code.encoding import damaged
+from diploma_format.errors import NotACode
+
+MAX_BYTES = 8000
+
+_WIDTHS = (0, 3, 5, 8, 10, 13, 15, 17)  # The digits that 0 to 7 bytes take.
+_GROUP_BYTES, _GROUP_DIGITS = 7, 17
+_MAX_LINK_CHARACTERS = 60_000
+_SPACES = "[\t-\r \xa0\xad\u200b]"
+# Every code starts with the byte 0xD1, and so with these digits.
+_START = "5[89][0-9]{15}"
+_IN_LINK = f"(?:^|#|%23)({_START}[0-9]*)"
+_IN_PDF = rb"/URI ?\(([!-'*-~]{0,300}?#%b[0-9]{0,20000})\)" % _START.encode()
+
+
+def to_digits(data: bytes) -> str:
+    groups = (data[start : start + _GROUP_BYTES] for start in range(0, len(data), _GROUP_BYTES))
+    return "".join(str(int.from_bytes(one, "big")).zfill(_WIDTHS[len(one)]) for one in groups)
+
+
+def from_digits(digits: str, length: int = _GROUP_BYTES) -> bytes:
+    """The first `length` bytes. Further digits are ignored, since a date may follow a link."""
+    data = b""
+    while size := min(length - len(data), _GROUP_BYTES):
+        start = len(data) // _GROUP_BYTES * _GROUP_DIGITS
+        group = digits[start : start + _WIDTHS[size]]
+        if len(group) < _WIDTHS[size]:
+            raise damaged("it ends too early")
+        if int(group) >> 8 * size:
+            raise damaged("a digit is missing or wrong")
+        data += int(group).to_bytes(size, "big")
+    return data
+
+
+def digits_in(link: str) -> str:
+    """The code in a link, which mail may have wrapped over lines or inside another link."""
+    found = re.search(_IN_LINK, re.sub(_SPACES, "", link[:_MAX_LINK_CHARACTERS]))
+    if found is None:
+        raise NotACode("This is not a diploma's link or code. A link has # and then many digits.")
+    return found[1]
+
+
+def links_in(pdf: bytes) -> list[str]:
+    """The links to codes that stand unpacked in a PDF, as they do in an issued diploma."""
+    return list(dict.fromkeys(link.decode() for link in re.findall(_IN_PDF, pdf)))

@@ -1,0 +1,65 @@
+"""The link that is printed on a diploma: where it leads, and which details it shows."""
+
+import re
+
+from sqlalchemy.orm import Session
+
+from diploma_format.code import Code
+from issuer_app.audit import log
+from issuer_app.core.errors import Refusal
+from issuer_app.core.settings import Settings
+from issuer_app.schools.models import School
+
+CHECK_PATH = "/check"
+MAX_PRINTED_BYTES = 400
+NO_PAGE = (
+    "The codes lead to no page, so a phone shows only digits. Give the portal its address, or the "
+    "school its own page with `diploma school check-page`."
+)
+
+_MAX_PAGE_CHARACTERS = 80  # With more, a full code's modules would be too small to scan.
+_PAGE = re.compile(r"https://[\w.-]+(:[0-9]{1,5})?(/[\w./~-]*)?", re.ASCII)
+_HONOURS = re.compile(
+    "honou?r|class|distinction|grade|result|mention|pr[aä]dikat|note|laude|judicium|calificaci|vot"
+)
+
+
+def check_page(settings: Settings, school: School) -> str:
+    """The page to which the school's codes lead, or "" if there is none."""
+    if school.check_url:
+        return school.check_url
+    has_portal = settings.public_url or settings.development
+    if not has_portal:
+        return ""
+    scheme, _, host = settings.portal_url.partition("://")
+    return f"{scheme}://{host.encode('idna').decode()}{CHECK_PATH}"
+
+
+def lead_to(db: Session, school: School, url: str, by: str) -> None:
+    """Make the school's future codes lead to its own page or, with empty text, to the portal."""
+    url = url.strip()
+    page = url if "://" in url else f"https://{url}"
+    if url and not (_PAGE.fullmatch(page) and len(page) <= _MAX_PAGE_CHARACTERS):
+        raise Refusal(
+            "Give an https:// address such as https://example.edu/verify.html, of at most "
+            f"{_MAX_PAGE_CHARACTERS} plain characters, and without ? or #."
+        )
+    school.check_url = page if url else None
+    log.write(
+        db, school.id, "setting", by, f"to make codes lead to {page if url else 'the portal'}"
+    )
+
+
+def printed(code: Code, page: str) -> str:
+    """The link with as many details as fit, honours first."""
+    if code.size <= MAX_PRINTED_BYTES:
+        return code.link(page)
+    shown: list[str] = []
+    for key in sorted(code.details, key=lambda key: not is_honours(key)):
+        if code.showing([*shown, key]).size <= MAX_PRINTED_BYTES:
+            shown.append(key)
+    return code.showing(shown).link(page)
+
+
+def is_honours(key: str) -> bool:
+    return bool(_HONOURS.search(key.lower()))

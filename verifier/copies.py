@@ -1,0 +1,45 @@
+"""Checking the codes in files that were not issued: scans, photos and rewritten PDFs."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from contextlib import suppress
+from datetime import timedelta
+
+from diploma_format import MAX_FILE_BYTES, NotACode
+from diploma_format.code import links_in
+from diploma_format.code.links import digits_in
+from verifier import scanning, wording
+from verifier.codes import verify_codes
+from verifier.facts import Source
+from verifier.results import Result, Verdict
+
+MAX_CODES = 10
+
+
+def with_codes(
+    result: Result, data: bytes, sources: Sequence[Source], max_age: timedelta, scan: bool
+) -> Result:
+    """The file's result, with those of the codes in it. Its own verdict stays as it is."""
+    if len(data) > MAX_FILE_BYTES:
+        return result
+    texts, failure = [], None
+    if scan and scanning.can_search(data):
+        try:
+            texts, failure = scanning.search(data), wording.NO_CODE
+        except scanning.ScanFailed:
+            failure = wording.NOT_SEARCHED
+    found = _distinct([*texts, *links_in(data)])
+    if not found:
+        return result._replace(notes=(*result.notes, failure)) if failure else result
+    codes = verify_codes(found[:MAX_CODES], sources, max_age)
+    return result._replace(codes=tuple(sorted(codes, key=lambda one: one.verdict is Verdict.VALID)))
+
+
+def _distinct(texts: Sequence[str]) -> list[str]:
+    """The digits of each code among the texts, once. A page may have other QR codes too."""
+    found = {}
+    for text in texts:
+        with suppress(NotACode):
+            found[digits_in(text)] = True
+    return list(found)

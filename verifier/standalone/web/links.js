@@ -1,0 +1,41 @@
+// A code's decimal digits, and finding them in a link. Mirrors diploma_format/code/links.py.
+
+import { NotACode } from "./errors.js";
+
+const WIDTHS = [0, 3, 5, 8, 10, 13, 15, 17]; // The digits that 0 to 7 bytes take.
+const GROUP_BYTES = 7;
+const MAX_LINK_CHARACTERS = 60_000;
+const SPACES = /[\t-\r \xa0\xad\u200b]/g;
+const IN_LINK = /(?:^|#|%23)(5[89][0-9]{15,})/;
+const IN_PDF = /\/URI ?\(([!-'*-~]{0,300}?#5[89][0-9]{15,20015})\)/g;
+
+export function damaged(cause) {
+  return new NotACode(`This code is incomplete or damaged: ${cause}.`);
+}
+
+/** The first `length` bytes, as hex. Further digits are ignored, since a date may follow a link. */
+export function fromDigits(digits, length = GROUP_BYTES) {
+  let hex = "";
+  for (let done = 0; done < length; done += GROUP_BYTES) {
+    const size = Math.min(length - done, GROUP_BYTES);
+    const group = digits.substr((done / GROUP_BYTES) * WIDTHS[GROUP_BYTES], WIDTHS[size]);
+    if (group.length < WIDTHS[size]) throw damaged("it ends too early");
+    const part = BigInt(group).toString(16).padStart(2 * size, "0");
+    if (part.length > 2 * size) throw damaged("a digit is missing or wrong");
+    hex += part;
+  }
+  return hex;
+}
+
+/** The code in a link, which mail may have wrapped over lines or inside another link. */
+export function digitsIn(link) {
+  const start = [...link.slice(0, 2 * MAX_LINK_CHARACTERS)].slice(0, MAX_LINK_CHARACTERS);
+  const found = IN_LINK.exec(start.join("").replace(SPACES, ""));
+  if (found) return found[1];
+  throw new NotACode("This is not a diploma's link or code. A link has # and then many digits.");
+}
+
+/** The digits of each code whose link stands unpacked in a PDF, once. */
+export function codesIn(data) {
+  return [...new Set(Array.from(data.matchAll(IN_PDF), ([, link]) => digitsIn(link)))];
+}
