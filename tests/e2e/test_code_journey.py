@@ -57,7 +57,7 @@ def test_a_print_a_link_and_the_schools_own_page(tmp_path, anvil_url, browser):
         clerk.presses("Choose its place").sees("click a free place")
         with clerk.page.expect_navigation():
             clerk.page.locator("img.specimen").click(position={"x": 300, "y": 100})
-        clerk.sees("It covers what").presses("Back to the draft").sees("on page 1 of each PDF")
+        clerk.sees("It covers what").presses("Save and go back").sees("on page 1 of each PDF")
         clerk.presses("Approve").sees("Confirmed").presses("Ben Okafor")
         pdf = clerk.downloads("Download the PDF", tmp_path)
         scan = host.write("own.jpg", scanned(pdf.read_bytes()))

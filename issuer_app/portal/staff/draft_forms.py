@@ -85,8 +85,8 @@ class SpotForm(Form):
             {"added": "On an added page, which explains checking", "spot": "On the page, here:"}
         ),
     )
-    left = FloatField("From the left, mm", [InputRequired(), NumberRange(-5000, 5000)])
-    top = FloatField("From the top, mm", [InputRequired(), NumberRange(-5000, 5000)])
+    left = FloatField("Left, mm", [InputRequired(), NumberRange(-5000, 5000)])
+    top = FloatField("Top, mm", [InputRequired(), NumberRange(-5000, 5000)])
     page = IntegerField("Page", [InputRequired(), NumberRange(1, 1000)])
 
 

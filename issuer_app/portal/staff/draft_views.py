@@ -115,7 +115,9 @@ def place_code(draft_id: str) -> ResponseReturnValue:
         with refusals_shown():
             previews.of_line(site, current_school(), chosen, None)  # Refuses a spot off the page.
             drafts.change(site.db, site.vault, draft, current_account(), code_at=chosen.code_at)
-            return redirect(url_for(".place_code", draft_id=draft_id))
+            return redirect(
+                url_for(".review" if "done" in request.form else ".place_code", draft_id=draft_id)
+            )
     size = page_picture(order.pdfs.read(order.rows[0]), int(page)).size
     return render_template(
         "staff/place_code.html",
