@@ -93,6 +93,10 @@ class Graduate:
             )
         return self.visitor.post_form(page.request.path, **fields)
 
+    def allows_again(self):
+        path = re.search(r'href="([^"]+)">Allow it again', self.page("consent").text)[1]
+        return self.agrees(self.visitor.get(path))
+
     def shares(self, **changes):
         """Gives the recipient's link."""
         self.agrees(self.offers(**changes))

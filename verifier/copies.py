@@ -23,17 +23,21 @@ def with_codes(
     """The file's result, with those of the codes in it. Its own verdict stays as it is."""
     if len(data) > MAX_FILE_BYTES:
         return result
-    texts, failure = [], None
-    if scan and scanning.can_search(data):
-        try:
-            texts, failure = scanning.search(data), wording.NO_CODE
-        except scanning.ScanFailed:
-            failure = wording.NOT_SEARCHED
+    searched = scan and scanning.can_search(data)
+    texts, whole = scanning.search(data) if searched else ([], False)
     found = _distinct([*texts, *links_in(data)])
-    if not found:
-        return result._replace(notes=(*result.notes, failure)) if failure else result
-    codes = verify_codes(found[:MAX_CODES], sources, max_age)
-    return result._replace(codes=tuple(sorted(codes, key=lambda one: one.verdict is Verdict.VALID)))
+    if found:
+        codes = verify_codes(found[:MAX_CODES], sources, max_age)
+        return result._replace(
+            codes=tuple(sorted(codes, key=lambda one: one.verdict is Verdict.VALID)),
+            notes=() if whole and len(found) <= MAX_CODES else (wording.PARTLY_SEARCHED,),
+        )
+    if not searched:
+        return result
+    failure = wording.NO_CODE if whole else wording.NOT_SEARCHED
+    if scanning.is_picture(data):
+        return result._replace(message=failure)
+    return result._replace(notes=(*result.notes, failure))
 
 
 def _distinct(texts: Sequence[str]) -> list[str]:

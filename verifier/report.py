@@ -38,6 +38,8 @@ def harmless(text: str) -> str:
 def headline(result: Result) -> str:
     """The answer in a few words. For a copy, it is that of the code in it."""
     shown = result.code or result
+    if shown.message in (wording.NO_CODE, wording.NOT_SEARCHED):
+        return wording.NO_CODE_HEADLINE  # The picture may well be of a real diploma.
     return (wording.CODE_HEADLINES if shown.of_code else wording.HEADLINES)[shown.verdict]
 
 
@@ -46,6 +48,13 @@ def in_brief(result: Result) -> str:
     if result.code:
         return f"copied (code: {in_brief(result.code)})"
     return wording.HEADLINES[result.verdict].lower()
+
+
+def about_copy(result: Result) -> str:
+    """What the reader must know of a file, before the answers for the codes in it."""
+    each = ", ".join(map(in_brief, result.codes))
+    several = [f"It holds {len(result.codes)} codes: {each}."] if result.codes[1:] else []
+    return " ".join([wording.A_COPY, *several, *result.notes])
 
 
 def sections(result: Result) -> list[Section]:
@@ -79,7 +88,7 @@ def describe(result: Result) -> str:
     if not result.codes:
         lines = [f"{name}: {headline(result).upper()}", *_body(result)]
     else:
-        lines = [f"{name}: A COPY. {headline(result).upper()}", f"  {wording.A_COPY}"]
+        lines = [f"{name}: A COPY. {headline(result).upper()}", f"  {about_copy(result)}"]
         lines += _body(result.codes[0])
         for code in result.codes[1:]:
             lines += [f"  Another code in it: {headline(code).upper()}", *_body(code)]
@@ -111,6 +120,8 @@ def _award(result: Result) -> Iterator[tuple[str, str]]:
         if record.expires_on:
             yield "Valid until", record.expires_on.isoformat()
         yield "Diploma ID", record.id
+        if not isinstance(record, Record) and record.hidden_details:
+            yield "Not covered", wording.count(record.hidden_details, "further detail")
 
 
 def _details(result: Result) -> Iterator[tuple[str, str]]:

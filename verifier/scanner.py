@@ -10,7 +10,7 @@ from contextlib import suppress
 
 import pypdfium2
 import zxingcpp
-from PIL import Image, ImageFilter, ImageOps
+from PIL import Image, ImageFilter, ImageOps, ImageSequence
 
 from verifier.scanning import MAX_SECONDS, is_picture
 
@@ -25,7 +25,9 @@ _QR_CODES = zxingcpp.barcode_formats_from_str("QRCode")
 
 def main() -> None:
     _limit_resources()
-    for page in _pages(sys.stdin.buffer.read()):
+    for number, page in enumerate(_pages(sys.stdin.buffer.read()), 1):
+        if number > MAX_PAGES:
+            sys.exit("There are further pages.")
         for text in read_codes(page):
             print(json.dumps(text), flush=True)
 
@@ -52,13 +54,11 @@ def _attempts(page: Image.Image) -> Iterator[Image.Image]:
 def _pages(data: bytes) -> Iterator[Image.Image]:
     if is_picture(data):
         Image.MAX_IMAGE_PIXELS = _MAX_PIXELS // 2  # Pillow refuses twice this.
-        picture = Image.open(io.BytesIO(data), formats=["JPEG", "PNG"])
+        picture = Image.open(io.BytesIO(data), formats=["JPEG", "PNG", "WEBP", "TIFF"])
         picture.draft("L", picture.size)
-        yield _grey(picture)
+        yield from map(_grey, ImageSequence.Iterator(picture))
         return
-    document = pypdfium2.PdfDocument(data)
-    for index in range(min(len(document), MAX_PAGES)):
-        page = document[index]
+    for page in pypdfium2.PdfDocument(data):
         yield page.render(scale=_PAGE_PIXELS / max(page.get_size()), grayscale=True).to_pil()
 
 

@@ -8,18 +8,21 @@ from __future__ import annotations
 import json
 import sys
 from importlib.util import find_spec
+from typing import NamedTuple
 
 PACKAGES = "zxing-cpp pypdfium2 pillow"
 MAX_SECONDS = 20
 
 _MODULES = ("zxingcpp", "pypdfium2", "PIL")
-_PICTURES = (b"\xff\xd8\xff", b"\x89PNG\r\n\x1a\n")
+_PICTURES = (b"\xff\xd8\xff", b"\x89PNG\r\n\x1a\n", b"II*\0", b"MM\0*")
 # The child finds what this process finds, which may be the inside of diploma-verify.pyz.
 _CHILD = "import sys; sys.path[:] = sys.argv[1:]; from verifier.scanner import main; main()"
 
 
-class ScanFailed(Exception):
-    """The file is damaged, or takes too much time or memory."""
+class Found(NamedTuple):
+    texts: list[str]
+    whole: bool
+    """False if the file is damaged, has too many pages, or takes too much time or memory."""
 
 
 def is_installed() -> bool:
@@ -27,15 +30,15 @@ def is_installed() -> bool:
 
 
 def is_picture(data: bytes) -> bool:
-    return data.startswith(_PICTURES)
+    return data.startswith(_PICTURES) or data[8:12] == b"WEBP"
 
 
 def can_search(data: bytes) -> bool:
     return (is_picture(data) or b"%PDF-" in data[:1024]) and is_installed()
 
 
-def search(data: bytes) -> list[str]:
-    """The text of each QR code in a JPEG, a PNG or a PDF. Raises `ScanFailed`."""
+def search(data: bytes) -> Found:
+    """The text of each QR code in a JPEG, PNG, WebP, TIFF or PDF."""
     import subprocess
 
     command = [sys.executable, "-I", "-c", _CHILD, *sys.path]
@@ -45,9 +48,5 @@ def search(data: bytes) -> list[str]:
     except subprocess.TimeoutExpired as expired:
         output, finished = expired.stdout or b"", False
     except OSError:
-        raise ScanFailed from None
-    # What it found on early pages counts, even if a later one stopped it.
-    texts = [json.loads(line) for line in output.split(b"\n")[:-1]]
-    if not texts and not finished:
-        raise ScanFailed
-    return texts
+        output, finished = b"", False
+    return Found([json.loads(line) for line in output.split(b"\n")[:-1]], finished)

@@ -31,6 +31,8 @@ A_COPY = (
     "This file is not the one that the school issued: it is a copy, or has been changed. "
     "Only what its code holds was checked."
 )
+PARTLY_SEARCHED = "Not all its pages and pictures were searched, so it may show further codes."
+NO_CODE_HEADLINE = "No code could be read"
 NO_CODE = "No code could be read in it. If the page has one, try a sharper picture of the code."
 NOT_SEARCHED = "It could not be searched for a code. Point a phone's camera at the code instead."
 

@@ -12,7 +12,7 @@ MAX_BYTES = 8000
 _WIDTHS = (0, 3, 5, 8, 10, 13, 15, 17)  # The digits that 0 to 7 bytes take.
 _GROUP_BYTES, _GROUP_DIGITS = 7, 17
 _MAX_LINK_CHARACTERS = 60_000
-_SPACES = "[\t-\r \xa0\xad\u200b]"
+_SPACES = "[\t-\r =>\xa0\xad\u200b]"  # With what mail puts around a broken line.
 # Every code starts with the byte 0xD1, and so with these digits.
 _START = "5[89][0-9]{15}"
 _IN_LINK = f"(?:^|#|%23)({_START}[0-9]*)"
@@ -40,10 +40,15 @@ def from_digits(digits: str, length: int = _GROUP_BYTES) -> bytes:
 
 def digits_in(link: str) -> str:
     """The code in a link, which mail may have wrapped over lines or inside another link."""
-    found = re.search(_IN_LINK, re.sub(_SPACES, "", link[:_MAX_LINK_CHARACTERS]))
-    if found is None:
-        raise NotACode("This is not a diploma's link or code. A link has # and then many digits.")
-    return found[1]
+    found: set[str] = set(re.findall(_IN_LINK, re.sub(_SPACES, "", link[:_MAX_LINK_CHARACTERS])))
+    if not found:
+        raise NotACode(
+            "This is not a diploma's link, which has # and then many digits. An ID cannot be "
+            "looked up, and a link that a portal mailed you is opened as it is."
+        )
+    if len(found) > 1:
+        raise NotACode("This holds several links. Check one at a time.")
+    return found.pop()
 
 
 def links_in(pdf: bytes) -> list[str]:

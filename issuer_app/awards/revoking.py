@@ -87,6 +87,8 @@ def withdraw(
     """
     fresh = {"batch": new_id(), "cohort_id": None, "outside": False, **terms}
     for batch in batches(list(set(digests))):
+        if fresh["cohort_id"] is None:  # Only a whole cohort takes along what was sent with it.
+            codes.forget_guesses(db, school_id, batch)
         query = (
             select(Revocation).filter_by(school_id=school_id).where(Revocation.digest.in_(batch))
         )

@@ -17,6 +17,7 @@ NO_PAGE = (
     "school its own page with `diploma school check-page`."
 )
 
+_MAX_WITH_HONOURS = 420  # Still fits the tile, beside an address of ordinary length.
 _MAX_PAGE_CHARACTERS = 80  # With more, a full code's modules would be too small to scan.
 _PAGE = re.compile(r"https://[\w.-]+(:[0-9]{1,5})?(/[\w./~-]*)?", re.ASCII)
 _HONOURS = re.compile(
@@ -56,7 +57,8 @@ def printed(code: Code, page: str) -> str:
         return code.link(page)
     shown: list[str] = []
     for key in sorted(code.details, key=lambda key: not is_honours(key)):
-        if code.showing([*shown, key]).size <= MAX_PRINTED_BYTES:
+        most = _MAX_WITH_HONOURS if is_honours(key) else MAX_PRINTED_BYTES
+        if code.showing([*shown, key]).size <= most:
             shown.append(key)
     return code.showing(shown).link(page)
 

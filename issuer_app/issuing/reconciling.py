@@ -138,7 +138,6 @@ def _mend_halves(db: Session, school: School, halved: Sequence[bytes]) -> None:
 def _take_in_revocations(db: Session, school: School, entries: Entries) -> None:
     known = set(db.scalars(queries.revoked_digests(school.id)))
     missed = [one for one, standing in entries.items() if standing.revoked_at and one not in known]
-    codes.forget_guesses(db, school.id, missed)  # What shared their transaction may well stand.
     for batch in batches(missed):
         standing = revoking.covered_by(school.id, batch) & (Diploma.state == State.ISSUED)
         for diploma in db.scalars(select(Diploma).where(standing)).all():

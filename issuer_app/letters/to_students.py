@@ -51,7 +51,8 @@ def diploma_ready(site: Site, mail: Mail) -> Letter | None:
         subject = f"Your diploma from {school} has been corrected"
         news = (
             f"{school} has corrected your diploma, {diploma.qualification}. The earlier file is "
-            "revoked, so please use the new one, and pass it on to anyone who has the old."
+            "revoked, so please use the new one, and pass it on to anyone who has the old. Also "
+            "replace any link to it, as in a CV: those now say that it is revoked."
         )
     else:
         subject = f"Your diploma from {school}"

@@ -13,7 +13,7 @@ from issuer_app.portal.sessions import signed_in_account, signed_in_address
 from issuer_app.schools.funds import in_ether
 from verifier import report
 from verifier.report import harmless
-from verifier.wording import A_COPY, count, minute
+from verifier.wording import count, minute
 
 _GROUPS = ("account", "operator", "public", "staff", "student")
 
@@ -28,7 +28,6 @@ def init_app(app: Flask, site: Site) -> None:
     )
     app.jinja_env.globals.update(
         report=report,
-        a_copy=A_COPY,
         now=now,
         portal_host=urlsplit(site.settings.portal_url).netloc,
         has_agreed=has_agreed,

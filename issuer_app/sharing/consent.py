@@ -165,7 +165,9 @@ def _answer(
     what = request.content.get("way") or f"the collection of {request.content['category']}"
     records.log_deed(db, student, given.kind, who, f"to {what}")
     if given.kind is Kind.OBJECTION and request.kind is Kind.COLLECT:
-        cases.open_case(db, student, Right.ERASURE, f"The student objected to {what}.")
+        # In the portal, erasure is asked for only on its own page, since it cannot be undone.
+        right = Right.MESSAGE if who == log.THE_STUDENT else Right.ERASURE
+        cases.open_case(db, student, right, f"The student objected to {what}. Delete that data.")
 
 
 def _opened(site: Site, student: Student) -> Chain:

@@ -122,12 +122,16 @@ def by_token(db: Session, vault: Vault, token: str) -> Share:
     share = tokens.find(db, vault, Share, token)
     if share is None or share.closed:
         raise NotShared
-    if not _has_consent(consent.chain_of(db, db.get_one(Student, share.student_id)), share):
-        expired = share.until < now().date()
-        raise NotShared(f"expired on {share.until}" if expired else "has been withdrawn")
+    if share.until < now().date():
+        raise NotShared(f"expired on {share.until}")
     if share.uses >= share.max_uses:
         raise NotShared("is used up")
     return share
+
+
+def check_not_withdrawn(db: Session, share: Share) -> None:
+    if not _has_consent(consent.chain_of(db, db.get_one(Student, share.student_id)), share):
+        raise NotShared("has been withdrawn")
 
 
 def release(site: Site, share: Share) -> Release:

@@ -37,8 +37,8 @@ def test_share_withdraw_and_erase(tmp_path, anvil_url, browser):
         assert host.verdicts([employer.downloads("Download the PDF", tmp_path)]) == ["valid"]
 
         student.presses("My diplomas").presses("Sharing").sees("Looked at 1 time")
-        student.presses("Withdraw: showing").sees("Objected")
-        employer.opens(link).presses("Show the").sees("has been withdrawn")
+        student.presses("Withdraw: showing").sees("Withdrawn")
+        employer.opens(link).sees("has been withdrawn")
         receipt = student.downloads("Download my receipt", tmp_path)
         checked = host.run(
             "consent", "check", receipt, "--trust", host.data / "trust.json", "--json"

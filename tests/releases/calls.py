@@ -352,5 +352,6 @@ def _stolen_key(caller):
     caller.run("stolen key with nothing to find", "stolen-key", "--json")
     copy = shutil.copytree(caller.data, caller.folder / "copy")
     roster = caller.roster(["Vic West,vic@example.org,BA Forgery,2025-10-01,00301"])
-    output_of(copy, "issue", roster, "--school", "north")
+    one_entry = ["--no-code"] * ("--no-code" in output_of(copy, "issue", "--help"))
+    output_of(copy, "issue", roster, "--school", "north", *one_entry)
     caller.run("stolen key after a copy has issued", "stolen-key", "--json")

@@ -122,7 +122,7 @@ def test_old_consents_passkeys_and_shares_go_on(portal, monkeypatch):
     assert student.receipt().read_bytes() == (RELEASE_1 / "receipt.json").read_bytes()
     student.answers("Withdraw", "showing")
     assert portal.visitor().post_form(LINKS["share"]).status_code == 404
-    student.answers("Agree", "showing")
+    student.allows_again()
     assert portal.visitor().post_form(LINKS["share"]).status_code == 200
 
 

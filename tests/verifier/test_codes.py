@@ -56,6 +56,8 @@ COPIES = {
     "scan": scanned,
     "photo": photographed,
     "screenshot": lambda pdf: saved_as(picture(pdf, scale=2.5).convert("RGBA"), "PNG"),
+    "fax": lambda pdf: saved_as(picture(pdf, scale=4).convert("1", dither=0), "TIFF"),
+    "chat": lambda pdf: saved_as(picture(pdf, scale=3), "WEBP"),
     "scanned to PDF": lambda pdf: saved_as(Image.open(io.BytesIO(scanned(pdf))), "PDF"),
     "behind a CV": lambda pdf: rewritten(foreign_pdf(2), pdf),
 }
@@ -103,7 +105,7 @@ def test_of_several_codes_one_that_is_not_valid_leads(shared_world, issued):
 
 def test_a_picture_without_a_code_or_that_cannot_be_opened_says_so(shared_world, monkeypatch):
     def note(data):
-        return verify(data, shared_world.sources, scan=True).notes[0]
+        return verify(data, shared_world.sources, scan=True).message
 
     blank = saved_as(Image.new("L", (300, 200)), "PNG")
     assert "No code could be read" in note(blank)
@@ -163,3 +165,17 @@ def test_the_command_checks_links_and_scans(shared_world, issued, tmp_path, caps
     (scan := tmp_path / "scan.jpg").write_bytes(scanned(issued[0]))
     assert run(scan)[1].startswith(f"{scan}: A COPY. VALID CODE: COMPARE")
     assert json.loads(run("--json", "--no-scan", scan)[1])["code"] is None
+
+
+def test_an_answer_says_what_it_did_not_look_at(shared_world, issued, tmp_path, capsys):
+    sources, two = shared_world.sources, f"{issued[1]} {shared_world.coded()[1]}"
+    assert "several links" in verify_code(two, sources).message
+    assert verify_code(f"> {issued[1][:70]}=\n> {issued[1][70:]}", sources).verdict is Verdict.VALID
+    copy = issued[0].replace(b"diploma/1", b"")
+    assert [len(verify(copy, sources, scan=scan).notes) for scan in (True, False)] == [0, 1]
+    long = rewritten(*[issued[0]] * 21)
+    assert "Not all its pages" in verify(long, sources, scan=True).notes[0]
+    (tmp_path / "a.pdf").write_bytes(issued[0])
+    (tmp_path / "b.JPG").write_bytes(b"")
+    assert main([*shared_world.flags, str(tmp_path)]) == 0
+    assert "Left out 1 picture" in capsys.readouterr().err

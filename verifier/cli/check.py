@@ -9,13 +9,15 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from datetime import timedelta
 
+from verifier import wording
 from verifier.checking import recover, verify_all
-from verifier.cli.options import Parser, WrongCall, take_paths, trusted_nodes
+from verifier.cli.options import Parser, WrongCall, complain, take_paths, trusted_nodes
 from verifier.facts import Source
 from verifier.report import describe, harmless, in_brief
 from verifier.results import Result, Verdict, exit_code
 from verifier.verdicts import DEFAULT_MAX_AGE
 
+_PICTURES = (".jpg", ".jpeg", ".png", ".webp", ".tif", ".tiff")
 _EPILOG = """other commands:
   trust add|list|remove  keep the saved list of trusted registries
   sync                   write or update a snapshot, for checking offline
@@ -146,12 +148,16 @@ def _folder(path: str) -> list[str]:
     def stop(error: OSError) -> None:
         raise error  # A folder that is silently skipped would pass as all valid.
 
-    found = sorted(
+    every = sorted(
         os.path.join(folder, name)
         for folder, _, names in os.walk(path, onerror=stop)
         for name in names
-        if name.lower().endswith(".pdf") and not name.startswith("._")  # macOS's side files.
+        if not name.startswith("._")  # macOS's side files.
     )
+    found = [one for one in every if one.lower().endswith(".pdf")]
+    if pictures := sum(one.lower().endswith(_PICTURES) for one in every):
+        left = wording.count(pictures, "picture")
+        complain(f"Left out {left} in {path}. To check a scan or photo, name its file.", 0)
     if not found:
         raise WrongCall(f"There is no PDF in {path}.")
     return found

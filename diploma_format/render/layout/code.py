@@ -51,11 +51,16 @@ class CodePages:
     def rehearse(self) -> None:
         """Raise `DesignError` for wording that cannot be shown."""
         roles = self._settings.theme.roles
-        keys = {"check_at": roles.detail, "check_title": roles.heading, "check_steps": roles.detail}
+        keys = {
+            "check_at": roles.small_print,
+            "check_title": roles.heading,
+            "check_steps": roles.detail,
+        }
         for key, role in keys.items():
             with blaming(f"wording.{key}"):
                 text = getattr(self._settings.wording, key)
-                self._setter.text(text, role, Scope.COHORT, _COLUMN, _TEXT_HEIGHT)
+                # In the role's own height, but for the steps, which have half a page.
+                self._setter.text(text, role, Scope.COHORT, _COLUMN, 50 * (key == "check_steps"))
 
     def explaining(
         self, record: Record, symbol: Symbol, size: tuple[float, float], zoom: float = 1

@@ -42,6 +42,7 @@ def shared(token: str) -> ResponseReturnValue:
         release = shares.release(site, share)
         file = release.file and data_url(release.file, "application/pdf")
         return render_template("public/shared.html", release=release, file=file)
+    shares.check_not_withdrawn(site.db, share)
     lead = (
         f"For {share.recipient}, until {share.until}. Looks left: {share.max_uses - share.uses}. "
         "The graduate sees each one."

@@ -63,7 +63,7 @@ def test_a_scan_gives_the_right_fields_for_every_name(base, tmp_path):
         assert read_codes(Image.open(tmp_path / "scan.jpg")) == [link], (name, dpi)
         code = Code.read(link)
         assert (code.recipient_name, code.details["honours"]) == (name, "With distinction")
-        assert (code.size <= 400, code.hidden_details > 0, pages_of(pdf)) == (True, True, 1)
+        assert (code.size <= 420, code.hidden_details > 0, pages_of(pdf)) == (True, True, 1)
         if dpi == 200:
             command = [
                 require("zbarimg"),

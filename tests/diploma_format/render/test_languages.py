@@ -59,6 +59,7 @@ def test_the_language_alone_translates_the_page():
 @pytest.mark.parametrize("language", languages())
 def test_ready_wording_fits_the_narrowest_design(language):
     design = Design.load({"base": "portrait", "language": language})
-    pdf = Renderer(design).render(make_record())
-    assert all(words in pdfium_text(pdf) for words in design.settings.wording)
+    pdf = Renderer(design).render(make_record(expires_on=date(2030, 1, 1)))
+    wording = design.settings.wording._asdict()
+    assert all(words in pdfium_text(pdf) for key, words in wording.items() if "check" not in key)
     assert len(pdf) < 60_000

@@ -151,11 +151,11 @@ def test_the_first_version_may_be_the_one_that_lands(office):
     office.site.settings.replace_after_seconds = 0
     office.node.fault = on(SEND, lambda request: result(request, "0x" + "00" * 32))
     office.work(1)
-    first, *later = office.transactions()[0].versions
+    first, *later = (version.hash for version in office.transactions()[0].versions)
     office.rpc("evm_mine")
     assert (office.work(), office.mined()) == ({"issued"}, 1)
     assert later
-    assert office.rpc("eth_getTransactionReceipt", first.hash)
+    assert office.rpc("eth_getTransactionReceipt", first)
 
 
 def test_a_late_receipt_or_a_polling_error_is_pending_and_never_failed(office):

@@ -9,6 +9,7 @@ from pypdf import PdfReader
 
 from diploma_format import read_diploma
 from diploma_format.code import Code
+from issuer_app.awards import queries
 from tests.diploma_format.render.samples import foreign_pdf
 from tests.installation import ROSTER, Installation, link_of, roster_of, row
 from tests.releases.running import RELEASE_1
@@ -102,18 +103,16 @@ def test_after_a_restore_lost_codes_fall_with_their_files_and_no_others(host, ea
     backup = host.backup()
     first = host.issue(*each)["diplomas"]
     second = host.issue(*each, roster=ROSTER.replace("2026", "2027"))["diplomas"]
+    first.sort(key=lambda one: one["digest"])  # As they stand in their transaction.
     host.revoke(first[0]["id"])
     restored = host.restored(backup)
     restored.revoke(first[1]["file"])
     restored.resume()
     assert both(host, first) == ["revoked", "revoked", "valid"]
-    missing = [
-        line.split()[1]
-        for line in restored.run("recover", "--school=north").splitlines()
-        if line.startswith("Cohort")
-    ]
-    assert len(missing) == 2
-    restored.revoke("--cohort", missing[1].rstrip(",:"))
+    with restored.site() as site:
+        missing = {one.root: one.id for one in site.db.scalars(queries.missing_cohorts(1))}
+    roots = {read_diploma(Path(one["file"]).read_bytes()).root for one in second}
+    restored.revoke("--cohort", *(missing[root] for root in roots & missing.keys()))
     assert both(host, [first[2], *second]) == ["valid"] + ["revoked"] * 3
     restored.run("recover", "--school=north", *(one["file"] for one in first))
     restored.revoke(first[2]["id"])

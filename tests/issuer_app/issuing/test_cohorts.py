@@ -6,11 +6,12 @@ import pytest
 from sqlalchemy import text
 
 from diploma_format import read_diploma
+from diploma_format.code import Code
 from issuer_app.issuing import foreground
 from issuer_app.issuing.orders import Order
 from issuer_app.rosters.reader import read_roster
 from issuer_app.schools.services import get_school
-from tests.installation import ROSTER
+from tests.installation import ROSTER, link_of
 from tests.proxy import HANG_UP, on, proxy
 from verifier.rpc import Node
 
@@ -33,7 +34,7 @@ def test_a_roster_becomes_one_cohort_in_one_transaction(host):
 def test_each_registers_every_digest_in_batches(host):
     rows = "".join(f"Student {n},s{n}@example.org,BA,2026-06-25\n" for n in range(130))
     issued = host.issue("--each", roster="name,email,qualification,awarded_on\n" + rows)
-    assert len(issued["transactions"]) == 2
+    assert len(issued["transactions"]) == 3  # 64 each, with their codes.
     assert {read(one).proof for one in issued["diplomas"]} == {()}
     assert set(host.verdicts(issued["diplomas"])) == {"valid"}
 
@@ -123,11 +124,12 @@ def test_the_data_folder_holds_no_nonce_pdf_or_owner_key(host):
         assert secret not in stored
 
 
-def test_the_chain_sees_only_the_root(host):
+def test_the_chain_sees_only_the_roots(host):
     issued = host.issue()
     sent = Node(host.url).request("eth_getTransactionByHash", issued["transactions"][0])["input"]
-    assert sent.endswith(read(issued["diplomas"][0]).root.hex())
-    assert len(bytes.fromhex(sent[2:])) == 4 + 4 * 32
+    code_root = Code.read(link_of(issued["diplomas"][0])).root(host.registry)
+    assert sent.endswith((read(issued["diplomas"][0]).root + code_root).hex())
+    assert len(bytes.fromhex(sent[2:])) == 4 + 5 * 32
 
 
 @pytest.mark.parametrize("reaches_chain", [False, True])

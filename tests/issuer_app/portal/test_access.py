@@ -18,6 +18,7 @@ from tests.installation import ROSTER
 PUBLIC = {
     *("/", "/verifier", "/trust.json", "/schools", "/apply", "/ask", "/static/portal.css"),
     *("/sign-in", "/sign-in/code", "/sign-out", "/forgot", "/student/sign-in"),
+    *("/check", "/.well-known/diploma-trust.json"),
     *("/healthz", "/readyz", "/api/v1/openapi.json"),
 }
 # Who may get an answer from a route, as long as it names nothing of another's.
@@ -55,6 +56,7 @@ def norths(portal):
         "student_id": diploma["student"],
         "case_id": first(select(Case.id)),
         "enquiry_id": first(select(Enquiry.id)),
+        "share_id": "guess",
         "request_id": "0" * 64,
         "application_id": first(select(Application.id)),
         "address": portal.host.owners["north"].address,

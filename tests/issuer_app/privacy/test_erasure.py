@@ -24,7 +24,7 @@ from tests.tools import require
 from verifier.rpc import Node as Rpc
 
 HEADER = ROSTER.splitlines()[0]
-PRIVATE, NUMBER = "elodie.at.home@example.net", "S-7391046"
+PRIVATE, NUMBER = "elodie.at.home@example.net", "S-739104658213"
 # Enough classmates that pages split, and leave copies behind.
 CLASS = ROSTER.replace("00017", NUMBER) + "".join(
     f"Mate {n},e{n}@example.org,BA,2026-06-25,{n}\n" for n in range(300)

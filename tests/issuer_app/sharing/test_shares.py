@@ -9,6 +9,8 @@ import pytest
 from eth_account import Account
 
 from issuer_app.core.database import now
+from issuer_app.sharing import consent
+from issuer_app.students.models import Student
 from tests.passkeys import ELODIE, RECRUITER, Graduate, Passkey
 from tests.proxy import error, on, proxy
 
@@ -46,13 +48,22 @@ def test_a_narrow_scope_withholds_the_file_and_a_token_expires(portal, elodie, m
 
 
 def test_nothing_is_sent_without_both_consents_signed_by_the_students_passkey(portal, elodie):
-    elodie.offers()
-    assert "needs your passkey" in elodie.answers("Agree", "Acme", passkey=False).text
-    assert "signature on this consent is wrong" in elodie.answers("Agree", "Acme", Passkey()).text
-    elodie.answers("Agree", "Acme")
+    page = elodie.offers()
+    assert "needs your passkey" in elodie.agrees(page, passkey=False).text
+    assert "signature on this consent is wrong" in elodie.agrees(page, Passkey()).text
     assert portal.letters(RECRUITER) == []
-    elodie.answers("Agree", "collection")
-    assert len(portal.letters(RECRUITER)) == 1
+    page = elodie.agrees(page)
+    assert (page.text.count(">Withdraw<"), page.text.count(">Agree")) == (1, 0)
+    (letter,) = portal.letters(RECRUITER)
+    assert ("Élodie Marchand shares" in letter.text, "My application" in letter.text) == (
+        True,
+        True,
+    )
+
+
+def test_one_agreement_sets_up_the_passkey_too(portal):
+    portal.host.issue()
+    assert opens(portal, Graduate(portal).shares()).status_code == 200
 
 
 @pytest.mark.parametrize("passkey", [None, False], ids=["signed", "passkey lost"])
@@ -61,16 +72,28 @@ def test_withdrawing_stops_one_recipient_and_consenting_again_resumes(portal, el
     elodie.answers("Withdraw", "Acme", passkey)
     assert [opens(portal, one).status_code for one in (link, other)] == [404, 200]
     assert "Refusal: <bdi>Acme" in elodie.page().text
-    elodie.answers("Agree", "Acme")
+    assert "has been withdrawn" in portal.visitor().get(link).text
+    elodie.allows_again()
     assert opens(portal, link).status_code == 200
 
 
-def test_objecting_to_collection_stops_all_and_asks_for_erasure(portal, elodie):
-    link = elodie.shares()
+def test_withdrawing_from_a_collection_never_asks_for_erasure(portal, elodie):
+    terms = {
+        "category": "photos",
+        "way": "showing them",
+        "purpose": "Alumni news",
+        "until": "2099-01-01",
+    }
+    with portal.site.transaction() as db:
+        student = db.get_one(Student, portal.diploma["student"])
+        collection, processing = (
+            {key: terms[key] for key in (own, "purpose", "until")} for own in ("category", "way")
+        )
+        consent.ask(portal.site, student, collection, processing, "staff")
+    elodie.answers("Agree", "collection")
     elodie.answers("Withdraw", "collection")
-    assert opens(portal, link).status_code == 404
-    assert "Erasure, " in portal.staff().get("/school/requests/").text
-    assert elodie.visitor.get(f"/student/diplomas/{portal.diploma['id']}").status_code == 200
+    queue = portal.staff().get("/school/requests/").text
+    assert ("Message, " in queue, "Erasure, " in queue) == (True, False)
 
 
 def test_an_objection_logged_only_on_chain_stops_the_next_access(portal, elodie):
@@ -84,7 +107,7 @@ def test_an_objection_logged_only_on_chain_stops_the_next_access(portal, elodie)
     host.run("consent", "object", receipt, request, *trust, "--key", host.key_file(friend))
     assert opens(portal, link).status_code == 404
     assert "logged on chain prevails" in host.run("consent", "check", receipt, *trust)
-    assert "Objected" in elodie.page("consent").text
+    assert "Withdrawn" in elodie.page("consent").text
 
 
 def test_a_school_that_has_left_shares_nothing_more_here(portal, elodie):
@@ -110,7 +133,7 @@ def test_without_an_answer_from_the_contract_nothing_is_released(portal, elodie)
         portal.site.chain._move_on()
         page = opens(portal, link)
         assert (page.status_code, "Marchand" in page.text) == (503, False)
-        assert "Objected" in elodie.answers("Withdraw", "Acme").text
+        assert "Withdrawn" in elodie.answers("Withdraw", "Acme").text
 
 
 def test_an_employers_request_reaches_the_student_and_reveals_nothing(portal, elodie):

@@ -37,11 +37,12 @@ def test_the_pyz_holds_only_modules_that_its_commands_load(pyz):
     program = (
         f"import sys; sys.path.insert(0, {str(pyz.path)!r}); import verifier.cli as cli\n"
         "for name in ['check', *cli._SUBCOMMANDS.values()]: __import__('verifier.cli.' + name)\n"
+        "import verifier.copies\n"
         "for module in sys.modules.values(): print(getattr(module, '__file__', ''))"
     )
     loaded = python("-I", "-S", "-c", program).stdout.splitlines()
     unused = [name for name in ZipFile(pyz.path).namelist() if f"{pyz.path}/{name}" not in loaded]
-    assert unused == ["__main__.py"]
+    assert unused == ["__main__.py", "verifier/scanner.py"]  # Each runs as a process.
 
 
 @pytest.mark.parametrize(

@@ -22,6 +22,7 @@ from verifier.trust import TrustedRegistry, trust_document
 def drop(page, selector, files):
     """As from a file manager. A scripted event would not show what the browser itself does."""
     paths = [str(written(page.path.parent / name, data)) for name, data in files.items()]
+    page.tab.locator(selector).scroll_into_view_if_needed()
     box = page.tab.locator(selector).bounding_box()
     data = {"items": [], "files": paths, "dragOperationsMask": 1}
     devtools = page.tab.context.new_cdp_session(page.tab)

@@ -5,8 +5,8 @@ import { NotACode } from "./errors.js";
 const WIDTHS = [0, 3, 5, 8, 10, 13, 15, 17]; // The digits that 0 to 7 bytes take.
 const GROUP_BYTES = 7;
 const MAX_LINK_CHARACTERS = 60_000;
-const SPACES = /[\t-\r \xa0\xad\u200b]/g;
-const IN_LINK = /(?:^|#|%23)(5[89][0-9]{15,})/;
+const SPACES = /[\t-\r =>\xa0\xad\u200b]/g; // With what mail puts around a broken line.
+const IN_LINK = /(?:^|#|%23)(5[89][0-9]{15,})/g;
 const IN_PDF = /\/URI ?\(([!-'*-~]{0,300}?#5[89][0-9]{15,20015})\)/g;
 
 export function damaged(cause) {
@@ -30,9 +30,14 @@ export function fromDigits(digits, length = GROUP_BYTES) {
 /** The code in a link, which mail may have wrapped over lines or inside another link. */
 export function digitsIn(link) {
   const start = [...link.slice(0, 2 * MAX_LINK_CHARACTERS)].slice(0, MAX_LINK_CHARACTERS);
-  const found = IN_LINK.exec(start.join("").replace(SPACES, ""));
-  if (found) return found[1];
-  throw new NotACode("This is not a diploma's link or code. A link has # and then many digits.");
+  const matches = start.join("").replace(SPACES, "").matchAll(IN_LINK);
+  const [first, another] = new Set(Array.from(matches, ([, digits]) => digits));
+  if (another) throw new NotACode("This holds several links. Check one at a time.");
+  if (first) return first;
+  throw new NotACode(
+    "This is not a diploma's link, which has # and then many digits. An ID cannot be looked up, " +
+      "and a link that a portal mailed you is opened as it is.",
+  );
 }
 
 /** The digits of each code whose link stands unpacked in a PDF, once. */

@@ -30,6 +30,7 @@ function start() {
   byId("print").addEventListener("click", () => window.print());
   byId("paste").addEventListener("submit", (event) => {
     event.preventDefault();
+    forgetAddress();
     takeLink(byId("link").value);
   });
   window.addEventListener("hashchange", () => takeLink(location.hash));
@@ -44,6 +45,11 @@ function takeLink(text) {
   if (!text.trim()) return;
   [files, link] = [[], text];
   check();
+}
+
+/** Or a reload would answer for the code that opened the page, and not for what is on it. */
+function forgetAddress() {
+  if (location.hash) history.replaceState(null, "", location.href.split("#")[0]);
 }
 
 function waiting() {
@@ -64,6 +70,7 @@ function takeDrops() {
 
 function take(chosen) {
   if (chosen.length === 0) return;
+  forgetAddress();
   [files, link] = [[...chosen], ""];
   check();
 }

@@ -19,6 +19,12 @@ export function headline(result) {
   return (shown.ofCode ? CODE_HEADLINES : HEADLINES)[shown.verdict];
 }
 
+/** What the reader must know of a file, before the answers for the codes in it. */
+export function aboutCopy({ codes }) {
+  const several = `It holds ${codes.length} codes: ${codes.map(inBrief).join(", ")}.`;
+  return [wording.A_COPY, ...(codes[1] ? [several] : []), wording.PARTLY_SEARCHED].join(" ");
+}
+
 /**
  * Headings with their rows: the school first, then the award, as fact or as claim, then what the
  * registry says. A detail stands under a heading of ours, so that it cannot pose as ours.
@@ -69,6 +75,9 @@ function* awardRows(record) {
   yield ["Awarded on", record.awardedOn];
   if (record.expiresOn) yield ["Valid until", record.expiresOn];
   yield ["Diploma ID", record.id];
+  if (record.hiddenDetails) {
+    yield ["Not covered", wording.count(record.hiddenDetails, "further detail")];
+  }
 }
 
 function* standingRows({ issuedAt, revokedAt, asOf }) {

@@ -1,9 +1,10 @@
 // Results and sources as elements. All text passes through `element`, and so stays text.
 
 import { recover } from "./checking.js";
-import { harmless, headline, sections, technicalRows } from "./report.js";
+import { aboutCopy, harmless, headline, sections, technicalRows } from "./report.js";
 import * as wording from "./wording.js";
 
+const CAMERA = "This page reads no pictures. If the file shows a QR code, point a phone at that.";
 const DOWNLOAD_MILLISECONDS = 60_000;
 
 export function resultCard(result) {
@@ -13,13 +14,13 @@ export function resultCard(result) {
     `article.card.verdict.${first.verdict}${first.ofCode ? ".of-code" : ""}`,
     element("h3", headline(result)),
     result.file && element("p.hint.name", element("bdi", result.file.name)),
-    first !== result && element("p.notice.copy", wording.A_COPY),
+    first !== result && element("p.notice.copy", aboutCopy(result)),
     ...answer(first),
     ...further.flatMap((code) => [
       element("h3.further", `Another code in it: ${headline(code)}`),
       ...answer(code),
     ]),
-    photo && element("p.advice", "If it shows a QR code, point a phone's camera at that."),
+    photo && element("p.advice", CAMERA),
     element("p.hint.checked", `Checked on ${wording.minute(Date.now() / 1000)}.`),
   );
 }

@@ -4,6 +4,8 @@ import { DAY, DEVELOPMENT_CHAINS, HOUR } from "./facts.js";
 
 export const ASK_FOR_ORIGINAL = "Ask for the original file, exactly as it was downloaded.";
 export const SCAN_AGAIN = "Scan the code again, or copy the whole link.";
+export const PARTLY_SEARCHED =
+  "Not all its pages and pictures were searched, so it may show further codes.";
 export const A_COPY =
   "This file is not the one that the school issued: it is a copy, or has been changed. " +
   "Only what its code holds was checked.";

@@ -21,7 +21,8 @@ def test_a_student_gets_the_issued_bytes_from_every_school(portal):
 
     student = portal.student(ELODIE)
     page = student.get("/student/").text
-    assert re.findall(r'class="badge (\w+)"', page) == ["issued", "revoked"]
+    assert re.findall(r'class="badge (\w+)"', page) == ["revoked"]
+    assert (page.count(">Download<"), page.count("Copy link")) == (2, 1)
     assert "Unconfirmed" not in page
     assert student.get(f"/student/diplomas/{first['id']}").data == Path(first["file"]).read_bytes()
 
@@ -54,8 +55,10 @@ def test_the_check_page_keeps_nothing_and_names_what_is_wrong(portal):
     good = Path(portal.host.issue()["diplomas"][0]["file"]).read_bytes()
     employer, stored = portal.visitor(), portal.host.stored_bytes()
     files = [good, good + b"\n", good.replace(b"MSc", b"PhD"), b""]
-    verdicts = ["valid", "altered", "not_registered", "not_a_diploma"]
+    verdicts = ["valid", "altered", "valid of-code", "not_a_diploma"]
     assert [employer.check(file) for file in files] == verdicts
+    changed = employer.post("/", data={"file": (io.BytesIO(files[2]), "d.pdf")}).text
+    assert ("not the one that the school issued" in changed, "PhD" in changed) == (True, False)
     assert portal.host.stored_bytes() == stored
     huge = employer.post("/", data={"file": (io.BytesIO(bytes(27_000_000)), "d.pdf")})
     assert "The limit is 25 MB" in huge.text

@@ -268,7 +268,7 @@ def test_a_restore_does_not_issue_again_what_was_being_rendered(portal, tmp_path
     restored.run("restore", tmp_path / "backup")
     restored.run("resume", "--school", "north")
     assert restored.listed() == []
-    assert "1 change on chain unknown" in restored.run("doctor", fails=True)
+    assert "2 changes on chain unknown" in restored.run("doctor", fails=True)
 
 
 def test_stuck_jobs_take_turns_with_new_ones(portal):
