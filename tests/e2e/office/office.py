@@ -7,7 +7,6 @@ import re
 from itertools import count
 from pathlib import Path
 
-from diploma_format import read_diploma
 from issuer_app.exports import envelope
 from tests.e2e.office import model
 from tests.installation import PASSPHRASE, Installation, roster_of
@@ -206,7 +205,9 @@ class Office:
         if self.fork:
             self.rpc("evm_revert", self.fork)
             self.rpc("evm_mine")
-        self.fork, self.reinstated_since_fork = self.rpc("evm_snapshot"), False
+        else:  # A lost reinstatement is sent again, and so comes after the next fork too.
+            self.reinstated_since_fork = False
+        self.fork = self.rpc("evm_snapshot")
 
     # The clerk's habits
 
@@ -226,6 +227,8 @@ class Office:
                 assert award.standing != diploma["id"] or diploma["id"] in self.erased
             else:
                 assert self.award_of[diploma["id"]] is award
+        for person in {award.person for award, _ in rows if not award.person.email}:
+            self._merge_records(person)  # Nothing ties two awards of such a student together.
         for person in {self.holder(one) for one in self.listed()} - known:
             self._readdress(person, person.email)
 
@@ -263,12 +266,12 @@ class Office:
         lost = {i: award.files[i] for i, award in self.award_of.items() if i not in listed}
         paths = [self.host.write(f"{diploma_id}.pdf", data) for diploma_id, data in lost.items()]
         verdicts = dict(zip(lost, self.host.verdicts(paths), strict=True))
-        roots = {
-            read_diploma(data).root
-            for diploma_id, data in lost.items()
+        cohorts = {
+            self.made[diploma_id]["cohort"]
+            for diploma_id in lost
             if verdicts[diploma_id] == "valid" and diploma_id not in self.erased
         }
-        assert self.host.run("recover", "--school=north").count("Cohort ") >= len(roots)
+        assert self.host.run("recover", "--school=north").count("Cohort ") >= len(cohorts)
         self.random.shuffle(paths)
         self._note(self.host.attempt("recover", "--school=north", *paths).output)
         assert "No diploma is missing" in self.host.run("recover", "--school=north")
@@ -277,13 +280,18 @@ class Office:
     def _tidy_records(self):
         """A file has no address. So staff merge what is one person's, and add the addresses."""
         for person in self.people:
-            records = {one["student"]: one["email"] for one in self.listed(of=person)}
-            ordered = sorted(records, key=records.get, reverse=True)
-            for other in ordered[1:]:
-                self.staff.post_form(f"/students/{ordered[0]}/merge?other={other}")
-            if records and person.email and not any(records.values()):
-                self.staff.post_form(f"/students/{ordered[0]}/addresses", email=person.email)
+            student, email = self._merge_records(person)
+            if student and person.email and not email:
+                self.staff.post_form(f"/students/{student}/addresses", email=person.email)
                 self._readdress(person, person.email)
+
+    def _merge_records(self, person):
+        """Returns the id and address of the one record that is left, if they have any."""
+        records = {one["student"]: one["email"] for one in self.listed(of=person)}
+        kept, *others = sorted(records, key=records.get, reverse=True) or [None]
+        for other in others:
+            self.staff.post_form(f"/students/{kept}/merge?other={other}")
+        return kept, records.get(kept)
 
     def _readdress(self, person, email):
         person.email, person.closed = email, False
