@@ -2,19 +2,17 @@
 
 import json
 import random
-import re
 import statistics
-import subprocess
 import time
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
 from itertools import count
 
 import requests
 
 from benchmarks.measuring import peak_megabytes, report, seconds
-from benchmarks.stage import Stage, free_port, stage, students
+from benchmarks.portal import Office, served
+from benchmarks.stage import Stage, stage, students
 
 CLIENTS = 50
 CROWD_SECONDS = 60
@@ -37,43 +35,11 @@ def run() -> bool:
             ),
             report("Megabytes in the largest process", memory, 300, f"{stored:.1f} GB stored."),
         ]
-        with _portal(small) as few, _portal(large) as many:
+        with served(small) as few, served(large) as many:
             return all([*met, *_pages(few, many), _crowd(large, many)])
 
 
-class _Office(requests.Session):
-    def __init__(self, url: str) -> None:
-        super().__init__()
-        self.url, self.trust_env = url, False
-
-    def fetch(self, path: str) -> requests.Response:
-        response = self.get(self.url + path, allow_redirects=False)
-        if response.status_code != 200:
-            raise requests.HTTPError(f"{path} answered {response.status_code}")
-        return response
-
-
-@contextmanager
-def _portal(where: Stage) -> Iterator[_Office]:
-    port, email = free_port(), "office@example.org"
-    password = where.run("staff", "add", email, "--school", "bench").split()[-1]
-    where.run("configure", "proxies", "1")  # So that each client can have its own address.
-    with subprocess.Popen(
-        where.command("serve", f"--port={port}"), stdout=subprocess.PIPE
-    ) as server:
-        try:
-            next(iter(server.stdout or []))
-            office = _Office(f"http://127.0.0.1:{port}")
-            (token,) = re.findall('name="csrf_token" value="([^"]+)', office.fetch("/sign-in").text)
-            office.post(
-                f"{office.url}/sign-in", {"email": email, "password": password, "csrf_token": token}
-            )
-            yield office
-        finally:
-            server.kill()
-
-
-def _pages(few: _Office, many: _Office) -> Iterator[bool]:
+def _pages(few: Office, many: Office) -> Iterator[bool]:
     name, email, *_ = next(students(1))
     time.sleep(10)  # The workers start up.
     for what, path in {
@@ -88,14 +54,14 @@ def _pages(few: _Office, many: _Office) -> Iterator[bool]:
         yield report(f"{what}, 100,000 against 1,000", large / small, 3, detail)
 
 
-def _crowd(where: Stage, office: _Office) -> bool:
+def _crowd(where: Stage, office: Office) -> bool:
     ids = [
         one["id"] for one in json.loads(where.run("list", "--school=bench", "--json"))["diplomas"]
     ]
     end = time.monotonic() + CROWD_SECONDS
 
     def visit(client: int) -> list[bool]:
-        own, outcomes = _Office(office.url), []
+        own, outcomes = Office(office.url), []
         own.cookies.update(office.cookies)
         own.headers["X-Forwarded-For"] = f"192.0.2.{client}"
         while time.monotonic() < end:

@@ -29,7 +29,7 @@ class Served:
         def arrived():
             return [one for one in self.mailbox.to(address) if subject in one["Subject"]]
 
-        return link_in(eventually(arrived)[-1].get_content())
+        return link_in(eventually(arrived)[-1].get_body(["plain"]).get_content())
 
 
 @contextmanager

@@ -10,6 +10,7 @@ from flask.testing import FlaskClient
 from issuer_app.letters import outbox
 from issuer_app.portal.app import create_app
 from issuer_app.worker import jobs
+from tests import forms
 from tests.installation import ROSTER
 
 PASSWORD = "a few unrelated words"
@@ -19,20 +20,36 @@ def link_in(text):
     return re.search(r"^https?://\S+$", text.replace("\r", ""), re.M)[0]
 
 
+def text_of(page):
+    """What the page's main part says, on one line."""
+    main = re.sub(r"<select.*?</select>", "", page.text.partition("<main")[2], flags=re.S)
+    return " ".join(
+        unescape(
+            re.sub(
+                "</?(bdi|strong|a|span)\\b[^>]*>|(<[^>]*>)", lambda tag: " " * bool(tag[2]), main
+            )
+        ).split()
+    )
+
+
 class Visitor(FlaskClient):
     def post_form(self, path, **fields):
         """Post with this session's CSRF token, and follow redirects."""
         token = re.search(r'name="csrf_token" value="([^"]+)"', self.get("/sign-in").text)[1]
         return self.post(path, data={**fields, "csrf_token": token}, follow_redirects=True)
 
-    def press(self, page, label, **fields):
-        """Send the form on `page` that has this button."""
-        forms = re.findall(r"<form.*?</form>", page.text, re.S)
-        form = next(one for one in forms if re.search(f"<button[^>]*>{re.escape(label)}", one))
-        action = re.match(r'<form[^>]* action="([^"]+)"', form)
-        hidden = dict(re.findall(r'type="hidden" name="(\w+)" value="([^"]*)"', form))
-        path = unescape(action[1]) if action else page.request.full_path
-        return self.post(path, data={**hidden, **fields}, follow_redirects=True)
+    def press(self, page, label, typed=None, **fields):
+        """Send the form on `page` that has this button. `typed` fills fields in by their labels."""
+        read = forms.Page(page.text)
+        form = next((one for one in read.forms if one.button(label)), None)
+        assert form, f"No button {label!r} in: {text_of(page)}"
+        button = form.button(label)
+        path = button.attributes.get("formaction") or form.attributes.get("action")
+        by_id = {read.id_of(key): value for key, value in (typed or {}).items()}
+        data = form.values(button, by_id) | fields
+        if form.attributes.get("method") != "post":
+            return self.get(path or page.request.path, query_string=data)
+        return self.post(path or page.request.full_path, data=data, follow_redirects=True)
 
     def diplomas(self):
         """The ids of the diplomas that this student's page offers."""
@@ -75,7 +92,7 @@ class Portal:
         visitor = self.visitor()
         visitor.post_form("/student/sign-in", email=email)
         page = visitor.get(self.link(email))
-        label = f'This is me<span class="unseen"> {name}' if name else "Show my diplomas"
+        label = f"This is me {name}" if name else "Show my diplomas"
         assert "My diplomas" in visitor.press(page, label).text
         return visitor
 

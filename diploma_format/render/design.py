@@ -40,5 +40,6 @@ class Design:
         if self.settings.fields is None:
             return filled
         columns = {column_key(column): column for column in filled}
-        shown = (columns[each.column] for each in self.settings.fields if each.column in columns)
+        wanted = [*(each.column for each in self.settings.fields), *self.settings.named_columns]
+        shown = (columns[each] for each in wanted if each in columns)
         return {column: filled[column] for column in shown}

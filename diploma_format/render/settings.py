@@ -2,15 +2,19 @@
 
 import re
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from copy import deepcopy
 from dataclasses import dataclass
+from datetime import date
 from enum import StrEnum
+from functools import cached_property
+from itertools import chain
 from typing import Any, NamedTuple
 
 from diploma_format.labels import label
 from diploma_format.render.colours import Colour, Palette
 from diploma_format.render.dates import DateFormat
-from diploma_format.render.errors import blaming
+from diploma_format.render.errors import RenderError, blaming
 from diploma_format.render.geometry import MILLIMETRE, PAPERS, Margins
 from diploma_format.render.tables import Table
 from diploma_format.render.themes import THEMES, Theme
@@ -19,9 +23,16 @@ from diploma_format.render.wording import Wording, ready_wording
 _KEYS = (
     *("base", "paper", "language", "date_format", "months", "logo", "logo_height", "background"),
     *("ornaments", "show_school_name", "align", "colours", "fonts", "wording", "signatories"),
-    *("fields", "text_area", "code"),
+    *("fields", "text_area", "code", "honours"),
 )
-_FONT_KEYS = ("text", "heading")
+SLOT = re.compile(r"\{(\w[\w -]*)\}")
+_HONOURS = (
+    *("honours", "honors", "latin_honors", "classification", "degree_classification"),
+    *("class_of_degree", "degree_class", "distinction", "mention", "prädikat", "judicium"),
+)
+_NO_HONOURS = re.compile(r"(?i)yes|no|y|n|true|false|none|[\W\d]*")
+_ISO_DATE = re.compile("[0-9]{4}-[0-9]{2}-[0-9]{2}")
+_FONT_KEYS = ("text", "heading", "fallback")
 _DEFAULT_BASE = "classic"
 _ALIGNMENTS = {"left": 0.0, "centre": 0.5, "center": 0.5, "right": 1.0}
 _MAX_SIGNATORIES = 3
@@ -67,6 +78,28 @@ class Settings:
     fields: tuple[Field, ...] | None  # None shows all.
     files: Mapping[str, str]  # File names by the key that gives them.
     code: CodePlace
+    honours: tuple[str, ...]  # The columns of which one is set as part of the award.
+
+    @cached_property
+    def named_columns(self) -> list[str]:
+        """The roster's columns that the wording and the signatories name, as in "{faculty}"."""
+        words = self.wording
+        texts = (words.heading, words.opening, words.award, *chain(*self.signatories))
+        return list(dict.fromkeys(column_key(one) for text in texts for one in SLOT.findall(text)))
+
+    def honours_in(self, details: Mapping[str, str]) -> str | None:
+        """The key of the honours, if they are words that can stand without a label."""
+        for key, value in details.items():
+            if column_key(key) in self.honours and not _NO_HONOURS.fullmatch(value):
+                return key
+        return None
+
+    def spelled(self, detail: str) -> str:
+        """A detail as it is printed: a date gets the style of the others."""
+        with suppress(ValueError):
+            if _ISO_DATE.fullmatch(detail):
+                return self.dates(date.fromisoformat(detail))
+        return detail
 
     def label(self, column: str) -> str:
         chosen = (each.label for each in self.fields or () if each.column == column_key(column))
@@ -104,6 +137,7 @@ def parse(data: Mapping[str, Any]) -> Settings:
         fields=_fields(top),
         files=files,
         code=CodePlace(top.choice("code", list(CodePlace), CodePlace.PAGE)),
+        honours=(column_key(top.text("honours")),) if "honours" in top else _HONOURS,
     )
 
 
@@ -130,6 +164,14 @@ def asset_names(settings: Mapping[str, Any]) -> list[str]:
         names += (_given(each).get("image") for each in signatories)
     texts = (name.strip() for name in names if isinstance(name, str))
     return list(dict.fromkeys(filter(_FILE_NAME.fullmatch, texts)))
+
+
+def filled_in(text: str, details: Mapping[str, str]) -> str:
+    """The text with a row's values in its slots. Raises `RenderError` if the row lacks one."""
+    values = {column_key(key): value for key, value in details.items()}
+    if missing := [one for one in SLOT.findall(text) if column_key(one) not in values]:
+        raise RenderError(f"The design prints {{{missing[0]}}}, which this row does not have.")
+    return SLOT.sub(lambda slot: values[column_key(slot[1])], text)
 
 
 def column_key(column: str) -> str:

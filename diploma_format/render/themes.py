@@ -29,6 +29,7 @@ class Roles(NamedTuple):
     phrase: Role
     name: Role
     qualification: Role
+    honours: Role
     label: Role
     detail: Role
     date: Role
@@ -64,6 +65,7 @@ _CLASSIC_ROLES = Roles(
     phrase=Role(Style(italic=True), 16, 9, 42, "soft_ink"),
     name=Role(_SERIF, 48, 12, 72, heading=True),
     qualification=Role(_SERIF, 30, 10, 62, heading=True),
+    honours=Role(Style(italic=True, lining_figures=True), 20, 9, 30),
     label=Role(Style(small_caps=True), 9, 6, 24, "soft_ink"),
     detail=Role(_SERIF, 13, 7, 36),
     date=Role(_SERIF, 14, 7, 20),
@@ -74,11 +76,12 @@ _CLASSIC_ROLES = Roles(
     warning=Role(_SERIF, 11, 5, 14, "warning"),
 )
 _MODERN_ROLES = Roles(
-    school=Role(_SANS._replace(weight=600), 21, 10, 44, heading=True),
+    school=Role(_SANS._replace(weight=600), 24, 10, 46, heading=True),
     heading=Role(_SANS._replace(small_caps=True), 20, 11, 28, heading=True),
     phrase=Role(_SANS, 13.5, 8, 36, "soft_ink"),
     name=Role(_SANS, 50, 12, 76, heading=True),
     qualification=Role(_SANS._replace(weight=600), 26, 10, 62, heading=True),
+    honours=Role(_SANS, 18, 9, 28),
     label=Role(_SANS._replace(small_caps=True), 8.5, 6, 24, "soft_ink"),
     detail=Role(_SANS, 12.5, 7, 36),
     date=Role(_SANS, 12.5, 7, 20),
@@ -103,11 +106,11 @@ THEMES = {
         Margins(84, 48, 84, 56),
     ),
     "modern": Theme(
-        "Landscape and ranged left, in a sans-serif, beside a band of flowing lines",
+        "Landscape and ranged left, in a sans-serif, with a band of flowing lines and a medallion",
         modern.ARTWORK,
         _palette("#0f3440", "#55656b", "#1fa595", "#ffffff"),
         _MODERN_ROLES,
-        Margins(226, 32, 56, 42),
+        Margins(238, 36, 56, 48),
         align="left",
         logo_height=44,
     ),

@@ -3,7 +3,7 @@
 from marshmallow import EXCLUDE, Schema, fields
 from marshmallow.validate import Length, NoneOf, OneOf, Range, Regexp
 
-from issuer_app.awards.models import State
+from issuer_app.awards.models import MAX_NAME_CHARACTERS, State
 from issuer_app.awards.revoking import MAX_REASON_CHARACTERS
 from issuer_app.issuing.orders import Answer, Outcome
 from issuer_app.rosters.rows import MAX_CELL_CHARACTERS, REQUIRED_COLUMNS
@@ -16,6 +16,18 @@ _TEXT = Regexp(r"^[^\x00\ud800-\udfff]*$", error="This holds a character that is
 def _cell(example: str, shortest: int = 1, **metadata: str) -> fields.String:
     checks = [Length(shortest, MAX_CELL_CHARACTERS), _TEXT]
     return fields.String(required=True, validate=checks, metadata={"example": example, **metadata})
+
+
+def _optional(description: str, **metadata: str) -> fields.String:
+    return fields.String(
+        required=True, allow_none=True, metadata={"description": description, **metadata}
+    )
+
+
+def _name(description: str, longest: int = MAX_CELL_CHARACTERS) -> fields.String:
+    return fields.String(
+        validate=[Length(max=longest), _TEXT], metadata={"description": description}
+    )
 
 
 class Award(Schema):
@@ -48,24 +60,38 @@ class Diploma(Award):
     state = fields.String(required=True, validate=OneOf([state.value for state in State]))
     digest = fields.String(required=True, allow_none=True)
     replaces = fields.String(required=True, allow_none=True)
+    part_of = _optional("For a transcript or supplement: the award with which it falls.")
+    release_at = _optional("Set while it is held back from its student.", format="date-time")
+    mail = _optional("What became of the last mail about it: `sent` or `refused`.")
+    downloaded_at = _optional("When its student first downloaded it.", format="date-time")
 
 
 class Matched(Diploma):
     outcome = fields.String(validate=OneOf([outcome.value for outcome in Outcome]))
 
 
-class Listed(Award):
+class Wanted(Award):
+    accept = fields.Boolean(metadata={"description": "Its doubtful values are right as they are."})
+    design = _name("The name of one of the school's designs.")
+
+
+class Listed(Wanted):
     answer = fields.Enum(
         Answer, by_value=True, metadata={"description": "One of a problem's `choices`."}
     )
 
 
-class Correction(Award):
+class Correction(Wanted):
     current_design = fields.Boolean(metadata={"description": "Use the school's present design."})
 
 
 class Issue(Schema):
     diplomas = fields.List(fields.Nested(Listed), required=True, validate=Length(1, MAX_AT_ONCE))
+    name = _name("The cohort's name.", MAX_NAME_CHARACTERS)
+    design = _name("The design of the diplomas that name none.")
+    release_at = fields.AwareDateTime(
+        metadata={"description": "No student is told before this. Give an offset."}
+    )
     each = fields.Boolean(metadata={"description": "Register every digest by itself."})
     no_code = fields.Boolean(metadata={"description": "Print no QR code."})
     reissue = fields.Boolean(metadata={"description": "Issue again what was revoked or erased."})
@@ -95,12 +121,25 @@ class Filter(Schema):
     limit = fields.Integer(load_default=100, validate=Range(1, 500))
     email = fields.String(validate=_TEXT)
     cohort = fields.String(validate=_TEXT)
+    qualification = fields.String(validate=_TEXT)
+    year = fields.Integer(validate=Range(1, 9999))
+    state = fields.Enum(State, by_value=True)
+
+
+class Download(Schema):
+    before_release = fields.Boolean(
+        metadata={"description": "Say that the file is for staff, to get it before its release."}
+    )
+
+    class Meta:
+        unknown = EXCLUDE
 
 
 class Problem(Schema):
     position = fields.Integer(required=True, metadata={"description": "In the request, from 1."})
     field = fields.String(required=True, allow_none=True)
     message = fields.String(required=True)
+    doubt = fields.String(metadata={"description": "Its kind, if `accept` would settle it."})
     choices = fields.Dict(
         fields.String(),
         fields.String(),
@@ -113,6 +152,8 @@ class Cohort(Schema):
     state = fields.String(
         required=True, validate=OneOf(["rendering", "confirming", "confirmed", "failed"])
     )
+    name = fields.String(required=True)
+    release_at = _optional("Set while it is held back from its students.", format="date-time")
     size = fields.Integer(required=True)
     rendered = fields.Integer(required=True)
     delay = fields.String(required=True, allow_none=True)

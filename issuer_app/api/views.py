@@ -1,6 +1,7 @@
 """Version 1 of the API."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Any
 
 from flask import Flask, g, jsonify, request
@@ -9,17 +10,20 @@ from flask_smorest import Api, Blueprint
 from werkzeug.datastructures import WWWAuthenticate
 from werkzeug.exceptions import Unauthorized
 
+from diploma_format.record import iso_time
 from issuer_app.accounts import api_tokens
 from issuer_app.api import idempotency, schemas
 from issuer_app.api.idempotency import Done
 from issuer_app.audit import log
 from issuer_app.awards import holders, queries, revoking
+from issuer_app.awards.files import NotReleased
+from issuer_app.awards.filters import Filter
 from issuer_app.awards.listing import diploma_json
 from issuer_app.awards.models import Diploma
-from issuer_app.core import leases
+from issuer_app.core import leases, times
 from issuer_app.core.errors import NotFound
 from issuer_app.governance import lost_files
-from issuer_app.issuing import stage1_store, stage2_render
+from issuer_app.issuing import embargo, stage1_store, stage2_render
 from issuer_app.issuing.orders import Order
 from issuer_app.issuing.planning import Unanswered
 from issuer_app.rosters.rows import EXPIRY, BadRows, Problem, Row, parse_row
@@ -28,6 +32,7 @@ from issuer_app.schools.models import School
 from issuer_app.web.context import current_db, current_site
 from issuer_app.web.downloads import diploma_download
 from issuer_app.web.throttling import throttle
+from verifier.wording import minute
 
 Json = dict[str, Any]
 
@@ -88,9 +93,11 @@ def issue(body: Json, headers: Json) -> Json:
     """
     awards = body.pop("diplomas")
     answers = {n: one.pop("answer") for n, one in enumerate(awards, 1) if "answer" in one}
+    if "release_at" in body:
+        body["release_at"] = times.parse(body["release_at"].isoformat(), None)
     diplomas = _once(headers, lambda: _begin(Order(_rows(awards), _by(), answers=answers, **body)))
-    warning = lost_files.warning(current_db(), _school())
-    return {"diplomas": diplomas, "warnings": [warning] if warning else []}
+    warnings = [lost_files.warning(current_db(), _school()), *g.get("remarks", ())]
+    return {"diplomas": diplomas, "warnings": [one for one in warnings if one]}
 
 
 @pages.get("/diplomas")
@@ -98,11 +105,10 @@ def issue(body: Json, headers: Json) -> Json:
 @pages.response(200, schemas.Page)
 def index(wanted: Json) -> Json:
     """List diplomas, newest first"""
-    query, limit = queries.newest_first(_school()), wanted["limit"]
+    only = Filter(*map(wanted.get, Filter._fields))
+    query, limit = only.applied(queries.newest_first(_school())), wanted["limit"]
     if "email" in wanted:
         query = query.where(queries.listed_under(wanted["email"].lower()))
-    if "cohort" in wanted:
-        query = query.filter_by(cohort_id=wanted["cohort"])
     log.access(current_db(), _school().id, _by(), "to list diplomas")
     found = queries.page(current_db(), query, wanted.get("after"), limit + 1)
     after = str(found[-2].rank) if len(found) > limit else None
@@ -121,10 +127,15 @@ def show(diploma_id: str) -> Json:
 
 
 @pages.get("/diplomas/<diploma_id>/pdf")
+@pages.arguments(schemas.Download, location="query")
 @pages.response(200, {"type": "string", "format": "binary"}, content_type="application/pdf")
-def download(diploma_id: str) -> ResponseReturnValue:
-    """The issued file, once it is confirmed"""
-    return diploma_download(_diploma(diploma_id), _by())
+def download(wanted: Json, diploma_id: str) -> ResponseReturnValue:
+    """The issued file, once it is confirmed and released"""
+    diploma = _diploma(diploma_id)
+    # A program may pass every file that it gets straight on to the student.
+    if diploma.release_at and not wanted.get("before_release"):
+        raise NotReleased(f"This diploma is held back until {minute(diploma.release_at)}.")
+    return diploma_download(diploma, _by())
 
 
 @pages.post("/diplomas/<diploma_id>/revocation")
@@ -175,9 +186,12 @@ def cohort(cohort_id: str) -> Json:
     """
     site = current_site()
     found = queries.get_cohort(site.db, _school(), cohort_id)
+    until = embargo.until(site.db, found)
     return {
         "id": found.id,
         "state": found.stage,
+        "name": found.name,
+        "release_at": until and iso_time(until),
         "size": found.size,
         "rendered": found.size - stage2_render.count_left(site.db, found.id),
         "delay": leases.delay_of(site.db, found.id),
@@ -210,6 +224,7 @@ def _once(headers: Json, act: Callable[[], Done]) -> list[Json]:
 def _begin(order: Order) -> Done:
     schools.check_signer(current_site(), _school(), to_issue=True)
     started = stage1_store.begin(current_site(), _school(), order)
+    g.remarks = started.remarks
     return Done(started.diploma_ids, [outcome.value for outcome in started.outcomes])
 
 
@@ -218,8 +233,10 @@ def _rows(awards: Sequence[Json]) -> list[Row]:
     for position, award in enumerate(awards, 1):
         further, expiry = award.pop("fields", {}), award.pop(EXPIRY, None)
         further.update({EXPIRY: expiry} if expiry else {})
+        accept, design = award.pop("accept", False), award.pop("design", "")
         try:
-            rows.append(parse_row(position, {**award, **further}))
+            row = parse_row(position, {**award, **further}, accept=accept)
+            rows.append(replace(row, design=design))
         except BadRows as bad:
             problems += bad.problems
     if problems:
@@ -228,7 +245,15 @@ def _rows(awards: Sequence[Json]) -> list[Row]:
 
 
 def _problems(problems: Sequence[Problem]) -> list[Json]:
-    return [{"position": p.line, "field": p.column, "message": p.cause} for p in problems]
+    return [
+        {"position": one.line, "field": one.column, "message": one.cause}
+        | (
+            {"message": f"{one.cause} If it is right, set `accept`.", "doubt": one.doubt}
+            if one.doubt
+            else {}
+        )
+        for one in problems
+    ]
 
 
 def _keyed(details: Any) -> Any:

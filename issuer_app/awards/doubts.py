@@ -28,7 +28,7 @@ LOOKALIKE = (
 
 def twins(db: Session, student: Student) -> list[Diploma]:
     """The student's valid diplomas that have the qualification and date of another."""
-    valid = [one for one in queries.diplomas_of(db, student.id) if one.state is State.ISSUED]
+    valid = [one for one in db.scalars(queries.held_by(student.id)) if one.state is State.ISSUED]
     times = Counter(award_key(one.qualification, one.awarded_on) for one in valid)
     return [one for one in valid if times[award_key(one.qualification, one.awarded_on)] > 1]
 

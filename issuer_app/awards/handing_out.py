@@ -9,6 +9,7 @@ from sqlalchemy.orm import Session
 from issuer_app.audit import log
 from issuer_app.awards import files, holders
 from issuer_app.awards.models import Diploma
+from issuer_app.core.database import now
 from issuer_app.core.errors import Refusal
 from issuer_app.core.vault import Vault
 from issuer_app.installation.site import Site
@@ -24,6 +25,8 @@ def one(db: Session, vault: Vault, diploma: Diploma, who: str) -> bytes:
         raise Refusal("This student has restricted the use of their data.")
     data = files.issued_file(db, vault, diploma)
     holders.log_look(db, diploma, who, _WHY)
+    if who == log.THE_STUDENT and diploma.downloaded_at is None:
+        diploma.downloaded_at = now()
     return data
 
 

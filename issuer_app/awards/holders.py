@@ -32,7 +32,7 @@ def holder(db: Session, diploma: Diploma) -> Student:
 
 def named(db: Session, school: School, reference: str) -> Student:
     """The one student with this number, diploma id or record id."""
-    wanted = reference.strip().upper()
+    wanted = queries.as_id(reference)
     diploma, student = db.get(Diploma, wanted), db.get(Student, wanted)
     if diploma and diploma.school_id == school.id:
         return holder(db, diploma)
@@ -70,8 +70,14 @@ def log_look(db: Session, diploma: Diploma, who: str, why: str) -> None:
         log.access(db, diploma.school_id, who, why, about)
 
 
-def post_to_holders(db: Session, kind: Kind, *which: ColumnElement[bool]) -> None:
-    """Queue one mail about each of these diplomas. The letter finds the address when it is sent."""
+def post_to_holders(
+    db: Session, kind: Kind, *which: ColumnElement[bool], early: bool = False
+) -> None:
+    """Queue one mail about each of these diplomas. The letter finds the address when it is sent.
+
+    Only with `early` does that include those that have a release time.
+    """
+    which = which if early else (*which, Diploma.release_at.is_(None))
     constants = literal(kind, Mail.kind.type), literal(True)
     rows = select(Diploma.email, Diploma.school_id, Diploma.id, *constants)
     rows = rows.where(*which, ~Diploma.erased, _REACHABLE).order_by(Diploma.rank)

@@ -5,6 +5,7 @@ import io
 from collections.abc import Iterable, Iterator
 from typing import Any
 
+from diploma_format.record import iso_time
 from issuer_app.awards.models import Diploma
 from issuer_app.rosters.rows import EXPIRY, Row, expiry_in
 
@@ -30,6 +31,10 @@ def diploma_json(diploma: Diploma) -> dict[str, Any]:
         "award": diploma.award_id,
         "cohort": diploma.cohort_id,
         "replaces": diploma.replaces,
+        "part_of": diploma.part_of,
+        "release_at": diploma.release_at and iso_time(diploma.release_at),
+        "mail": {None: None, False: "sent", True: "refused"}[diploma.mail_refused],
+        "downloaded_at": diploma.downloaded_at and iso_time(diploma.downloaded_at),
         "state": diploma.state,
         "digest": diploma.digest and diploma.digest.hex(),
     }

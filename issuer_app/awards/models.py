@@ -19,12 +19,20 @@ from sqlalchemy.orm import Mapped, column_property, mapped_column
 from issuer_app.core.database import Hash, Id, Model, now
 from issuer_app.students.models import Address, Status
 
+MAX_NAME_CHARACTERS = 100
+
 _UNRENDERED = text("digest IS NULL")
 _UNCONFIRMED = text("confirmed_at IS NULL")
 _STANDING = text("state = 'ISSUED'")
 _PENDING = text("state = 'PENDING'")
 _OF_A_COHORT = text("cohort_id IS NOT NULL")
+_SUPPLEMENT = text("part_of IS NOT NULL")
+_EMBARGOED = text("release_at IS NOT NULL")
 _CORRECTION = text("replaces IS NOT NULL")
+
+
+def cohort_name(typed: str) -> str:
+    return " ".join(typed.replace("\0", "").split())[:MAX_NAME_CHARACTERS]
 
 
 class State(StrEnum):
@@ -80,6 +88,9 @@ class Cohort(Model):
 
     id: Mapped[Id]
     school_id: Mapped[int] = mapped_column(ForeignKey("schools.id"))
+    name: Mapped[str] = mapped_column(default="")
+    release_at: Mapped[datetime | None]
+    """When its students are to be told. Each diploma holds its own time until it has come."""
     origin: Mapped[Origin] = mapped_column(default=Origin.HERE)
     size: Mapped[int] = mapped_column(default=0)
     each: Mapped[bool] = mapped_column(default=False)
@@ -99,6 +110,10 @@ class Cohort(Model):
     """Why it was given up, whole: by line of the roster, or under 0 if it was cancelled."""
     resend: Mapped[bool] = mapped_column(default=False, index=True)
     """It was confirmed, but a reorganisation has taken it off the chain."""
+
+    @property
+    def title(self) -> str:
+        return self.name or f"Cohort of {self.created_at.date()}"
 
     @property
     def is_from_elsewhere(self) -> bool:
@@ -138,6 +153,9 @@ class Diploma(Model):
             postgresql_where=_PENDING,
         ),
         Index(None, "replaces", sqlite_where=_CORRECTION, postgresql_where=_CORRECTION),
+        Index(None, "part_of", sqlite_where=_SUPPLEMENT, postgresql_where=_SUPPLEMENT),
+        Index(None, "release_at", sqlite_where=_EMBARGOED, postgresql_where=_EMBARGOED),
+        Index(None, "school_id", "qualification", "rank"),
         Index(None, "school_id", "digest"),
         Index(None, "cohort_id", "rank"),
         Index(None, "cohort_id", "chunk", sqlite_where=_UNRENDERED, postgresql_where=_UNRENDERED),
@@ -158,6 +176,14 @@ class Diploma(Model):
     """The diploma that this one corrects."""
     reissue: Mapped[bool] = mapped_column(default=False)
     """Its release is to make its revoked award stand again."""
+    part_of: Mapped[str | None] = mapped_column(String(23))
+    """For a transcript or supplement: the award with which it falls."""
+    release_at: Mapped[datetime | None]
+    """While this is set, its student is not told of it and cannot see it."""
+    mail_refused: Mapped[bool | None]
+    """How the last mail about it ended. None if none has."""
+    downloaded_at: Mapped[datetime | None]
+    """When its student first downloaded it."""
     likeness: Mapped[Hash | None] = mapped_column(index=True)
     """Finds an award whose row has lost its number and address. See `identity.likeness`."""
     source_hash: Mapped[Hash | None]

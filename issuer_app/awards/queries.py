@@ -38,18 +38,42 @@ def stream(db: Session, query: Select[Diploma]) -> Iterator[Diploma]:
         yield from rows
 
 
+def as_id(text: str) -> str:
+    """An id as it is stored, however its letters were grouped when it was typed."""
+    letters = "".join(filter(str.isalnum, text.upper()))
+    return "-".join(letters[start : start + 5] for start in range(0, len(letters), 5))
+
+
+def qualifications(db: Session, school: School) -> list[str]:
+    """The school's different qualifications, in order."""
+    own = select(func.min(Diploma.qualification)).filter_by(school_id=school.id)
+    # Each is found from the one before, in the index, so their diplomas are not read.
+    found = select(own.where(Diploma.qualification > "").scalar_subquery().label("title")).cte(
+        recursive=True
+    )
+    following = own.where(Diploma.qualification > found.c.title).correlate(found).scalar_subquery()
+    every = found.union_all(select(following).where(found.c.title.is_not(None)))
+    return [title for title in db.scalars(select(every.c.title)) if title]
+
+
 def get_diploma(db: Session, school: School, diploma_id: str) -> Diploma:
-    diploma = db.get(Diploma, diploma_id.strip().upper())
+    diploma = db.get(Diploma, as_id(diploma_id))
     if diploma is None or diploma.school_id != school.id:
         raise UnknownDiploma(f"{school.name} has no diploma {diploma_id!r}.")
     return diploma
 
 
 def get_cohort(db: Session, school: School, cohort_id: str) -> Cohort:
-    cohort = db.get(Cohort, cohort_id.strip().upper())
-    if cohort is None or cohort.school_id != school.id:
-        raise UnknownDiploma(f"{school.name} has no cohort {cohort_id!r}.")
-    return cohort
+    """The cohort with this id or, failing that, the only one with this name."""
+    cohort = db.get(Cohort, as_id(cohort_id))
+    if cohort is not None and cohort.school_id == school.id:
+        return cohort
+    named = select(Cohort).filter_by(school_id=school.id, name=cohort_id.strip(), problems=None)
+    found = db.scalars(named).all() if cohort_id.strip() else []
+    if len(found) == 1:
+        return found[0]
+    several = f" Of that name it has {', '.join(one.id for one in found)}." if found else ""
+    raise UnknownDiploma(f"{school.name} has no cohort {cohort_id!r}.{several}")
 
 
 def in_order(db: Session, school: School, diploma_ids: Sequence[str]) -> Iterator[Diploma]:
@@ -83,6 +107,12 @@ def revocation_of(db: Session, diploma: Diploma) -> Revocation | None:
     return next((one for one in found if one and not one.lifted), None)
 
 
+def own_cohorts(school: School) -> Select[Cohort]:
+    """Newest first, without those that were only found on chain."""
+    own = select(Cohort).filter_by(school_id=school.id).where(Cohort.origin != Origin.UNKNOWN)
+    return own.order_by(Cohort.created_at.desc())
+
+
 def waiting_cohorts() -> Select[Cohort]:
     unfinished = select(Cohort).where(Cohort.confirmed_at.is_(None), Cohort.problems.is_(None))
     return unfinished.order_by(Cohort.created_at)
@@ -106,16 +136,27 @@ def held_by(student_id: str) -> Select[Diploma]:
 
 
 def diplomas_of(db: Session, student_id: str) -> Sequence[Diploma]:
-    """The student's confirmed diplomas."""
-    return db.scalars(held_by(student_id).where(Diploma.state != State.PENDING)).all()
+    """The diplomas that the student may see: those that are confirmed and released."""
+    released = Diploma.state != State.PENDING, Diploma.release_at.is_(None)
+    return db.scalars(held_by(student_id).where(*released)).all()
 
 
 def by_award(diplomas: Iterable[Diploma]) -> list[list[Diploma]]:
-    """The diplomas grouped by award, each group with its standing one first."""
+    """The diplomas grouped by award, each group with its standing one first.
+
+    A transcript or supplement follows the award that it belongs to.
+    """
     groups: dict[str, list[Diploma]] = {}
     for diploma in diplomas:
         groups.setdefault(diploma.award_id, []).append(diploma)
-    return [sorted(one, key=lambda d: d.state is not State.ISSUED) for one in groups.values()]
+    places = {award_id: place for place, award_id in enumerate(groups)}
+
+    def place(versions: list[Diploma]) -> tuple[int, bool]:
+        whole = versions[0].part_of
+        return places.get(whole or "", places[versions[0].award_id]), bool(whole)
+
+    ordered = sorted(groups.values(), key=place)
+    return [sorted(one, key=lambda d: d.state is not State.ISSUED) for one in ordered]
 
 
 def revoked_digests(school_id: int) -> Select[bytes]:

@@ -1,6 +1,6 @@
 """Undoing revocations, without ever leaving an award with two valid files."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from typing import NamedTuple
 
 from sqlalchemy import select, update
@@ -37,7 +37,13 @@ def prepare(db: Session, school_id: int, targets: Targets) -> Reinstatement:
             raise Refusal(f"Cohort {cohort.id} was never confirmed, so it cannot be reinstated.")
         with_it = queries.revoked_digests(school_id).filter_by(cohort_id=cohort.id)
         digests.update(queries.cohort_entries(db, cohort), db.scalars(with_it))
-    _, superseded = _coming_back(db, school_id, digests)
+    returning, _ = _coming_back(db, school_id, digests)
+    digests.update(_fallen_parts(db, school_id, [one.award_id for one in returning]))
+    returning, superseded = _coming_back(db, school_id, digests)
+    for part in (one for one in returning if one.part_of):
+        ended = db.get_one(Award, part.part_of).revoked_at
+        if ended and not any(one.award_id == part.part_of for one in returning):
+            raise Refusal(f"{part.id} belongs to an award that is revoked. Reinstate that instead.")
     for diploma in named:
         _check(db, diploma, digests, superseded)
     keep = {revoking.released_digest(one) for one in superseded}
@@ -64,6 +70,14 @@ def lift(db: Session, school_id: int, digests: Sequence[bytes], by: str) -> list
     db.expire_all()
     revoking.withdraw(db, school_id, again.values(), by, SUPERSEDED)
     return list(again)
+
+
+def _fallen_parts(db: Session, school_id: int, award_ids: Sequence[str]) -> Iterator[bytes]:
+    """The digests of the transcripts and supplements that were revoked only with these awards."""
+    fallen = queries.revoked_digests(school_id).filter_by(reason=revoking.WITH_ITS_AWARD)
+    for batch in batches(award_ids):
+        parts = select(Diploma.digest).where(Diploma.part_of.in_(batch))
+        yield from db.scalars(fallen.where(Revocation.digest.in_(parts))).all()
 
 
 def _check(

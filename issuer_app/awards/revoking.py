@@ -20,6 +20,7 @@ from issuer_app.schools import locking, registering
 from issuer_app.schools.models import School
 
 MAX_REASON_CHARACTERS = 1000
+WITH_ITS_AWARD = "The award that it belongs to was revoked."
 
 
 @dataclass(frozen=True)
@@ -68,7 +69,21 @@ def decide(db: Session, school_id: int, targets: Targets, reason: str, by: str) 
         withdraw(db, school_id, digests, by, cohort_id=cohort.id, **terms)
         doubts.settle_by_revocation(db, award_ids)
         decided += digests
-    return decided
+    return decided + take_parts_along(db, school_id, by, batch=terms["batch"])
+
+
+def take_parts_along(db: Session, school_id: int, by: str, **terms: Any) -> list[bytes]:
+    """Revoke the transcripts and supplements of revoked awards, and return their digests."""
+    parts = (
+        select(Diploma).join(Award, Award.id == Diploma.part_of).where(Diploma.part_of.is_not(None))
+    )
+    fallen = parts.where(Award.revoked_at.is_not(None), Diploma.state == State.ISSUED)
+    # The school is compared here, since a database might prefer its index to that of the parts.
+    found = [one for one in db.scalars(fallen) if one.school_id == school_id]
+    digests = [released_digest(one) for one in found]
+    _revoke_awards(db, [one.award_id for one in found])
+    withdraw(db, school_id, digests, by, WITH_ITS_AWARD, **terms)
+    return digests
 
 
 def released_digest(diploma: Diploma) -> bytes:

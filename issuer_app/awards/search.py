@@ -1,16 +1,18 @@
-"""Finding diplomas by the start of a word of a name or further field, or by id, address or number.
+"""Finding diplomas by the start of a word in their text, or by id, address or number.
 
 An index of words keeps a search as quick among 100,000 diplomas as among a few.
 """
 
 import re
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from itertools import chain, islice
 
-from sqlalchemy import select
+from sqlalchemy import Select, select
 from sqlalchemy.orm import Session
 
 from issuer_app.awards import queries
+from issuer_app.awards.filters import EVERYTHING, Filter
 from issuer_app.awards.models import Diploma, SearchTerm
 from issuer_app.rosters.rows import Row
 from issuer_app.schools.models import School
@@ -20,6 +22,7 @@ from issuer_app.students.models import Address, Status
 
 _MAX_TERM_BYTES = 40
 _MAX_WORDS = 6
+_AFTER_APOSTROPHE = re.compile(r"(?<=\w['’])\w+")
 _IDEOGRAPH = re.compile("[\u3040-\u9fff]")
 
 
@@ -28,20 +31,59 @@ def terms(award: Row | Diploma) -> set[bytes]:
 
     Erasure finds the stored terms through this, so a change here needs a migration.
     """
-    found = set(words_of(award.name))
-    if _IDEOGRAPH.search(award.name):  # Such names have no space before the given name.
-        found.update(words_of(" ".join(award.name[start:] for start in range(1, 6))))
     numbers = (value for value in award.fields.values() if any(map(str.isdigit, value)))
-    return found.union(*map(words_of, numbers))
+    return name_terms(award.name).union(*map(words_of, numbers))
 
 
-def find(db: Session, school: School, text: str, skip: int, limit: int) -> list[Diploma]:
-    by_id = db.get(Diploma, text.strip().upper())
+def name_terms(name: str) -> set[bytes]:
+    found = set(words_of(name))
+    if _IDEOGRAPH.search(name):  # Such names have no space before the given name.
+        found.update(words_of(" ".join(name[start:] for start in range(1, 6))))
+    for after in _AFTER_APOSTROPHE.findall(name):
+        found.update(words_of(after))
+    return found
+
+
+def find(
+    db: Session, school: School, text: str, skip: int, limit: int, only: Filter = EVERYTHING
+) -> list[Diploma]:
+    by_id = db.get(Diploma, queries.as_id(text))
     if by_id and by_id.school_id == school.id:
         return [by_id]
     words = words_of(text)[:_MAX_WORDS]
-    found = chain(_matches(db, school, words), _by_student(db, school, text, skip + limit))
-    return list(islice(_each_once(found), skip, skip + limit))
+    found = chain(
+        _matches(db, school, words),
+        _by_student(db, school, text, skip + limit),
+        _by_qualification(db, school, words, only),
+    )
+    return list(islice(filter(only.admits, _each_once(found)), skip, skip + limit))
+
+
+def _by_qualification(
+    db: Session, school: School, words: list[bytes], only: Filter
+) -> Iterator[Diploma]:
+    """The diplomas whose qualification has some of the words, and whose terms have the rest.
+
+    A school has few qualifications, so their words need no index.
+    """
+    titles: dict[tuple[bytes, ...], list[str]] = defaultdict(list)
+    for title in queries.qualifications(db, school):
+        own = words_of(title)
+        rest = tuple(word for word in words if not any(one.startswith(word) for one in own))
+        if len(rest) < len(words):
+            titles[rest].append(title)
+    for rest in sorted(titles, key=len):
+        query = only.applied(queries.newest_first(school)).where(
+            Diploma.qualification.in_(titles[rest])
+        )
+        yield from queries.stream(
+            db, query.where(*(Diploma.rank.in_(_ranks(school, one)) for one in rest))
+        )
+
+
+def _ranks(school: School, word: bytes) -> Select[int]:
+    ranks = select(SearchTerm.rank).where(SearchTerm.school_id == school.id).correlate(None)
+    return ranks.where(SearchTerm.term >= word, SearchTerm.term < word + b"\xff")
 
 
 def _each_once(diplomas: Iterable[Diploma]) -> Iterator[Diploma]:
@@ -71,13 +113,8 @@ def _by_student(db: Session, school: School, text: str, limit: int) -> Iterator[
 def _matches(db: Session, school: School, words: list[bytes]) -> Iterator[Diploma]:
     if not words:
         return
-    ranks = [
-        select(SearchTerm.rank)
-        .where(SearchTerm.school_id == school.id)
-        .where(SearchTerm.term >= word, SearchTerm.term < word + b"\xff")
-        for word in sorted(words, key=len, reverse=True)
-    ]
-    query = ranks[0].where(*(SearchTerm.rank.in_(other.correlate(None)) for other in ranks[1:]))
+    ranks = [_ranks(school, word) for word in sorted(words, key=len, reverse=True)]
+    query = ranks[0].where(*(SearchTerm.rank.in_(other) for other in ranks[1:]))
     query = query.order_by(SearchTerm.term, SearchTerm.rank).execution_options(yield_per=60)
     seen: set[int] = set()
     with db.execute(query) as result:

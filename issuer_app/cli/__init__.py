@@ -11,6 +11,7 @@ from issuer_app.cli import (
     accounts,
     audit,
     chain,
+    cohorts,
     consent,
     demo,
     designs,
@@ -64,7 +65,7 @@ def main(data: Path) -> None:
 
 
 for subject in (
-    *(accounts, audit, chain, consent, demo, designs, diplomas, exports, issuing),
+    *(accounts, audit, chain, cohorts, consent, demo, designs, diplomas, exports, issuing),
     *(operations, owner, privacy, registrar, schools, serving, stolen_key),
 ):
     for command in subject.COMMANDS:

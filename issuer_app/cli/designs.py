@@ -17,6 +17,7 @@ from issuer_app.rosters.reader import MAX_ROSTER_BYTES, read_roster
 from issuer_app.schools.services import get_school
 
 source_argument = click.argument("source", metavar="DIR_OR_NAME")
+name_option = click.option("--name", default="", help="Which design. Default: the standard one.")
 
 
 @click.group()
@@ -77,22 +78,44 @@ def preview(
 @design.command("set")
 @source_argument
 @school_option
-def set_design(source: str, slug: str) -> None:
+@name_option
+def set_design(source: str, slug: str, name: str) -> None:
     """Use a design for the school's future diplomas. Issued ones never change."""
-    site = open_site()
-    with site.transaction():
-        services.save(site.db, get_school(site.db, slug), Bundle.named(source))
+    with open_site().transaction() as db:
+        school = get_school(db, slug)
+        services.save(db, school, Bundle.named(source), services.name_for(db, school, name))
     say("Saved.")
 
 
 @design.command()
 @school_option
+@name_option
 @click.option("--out", type=FOLDER, required=True, help="A new folder.")
-def get(slug: str, out: Path) -> None:
-    """Write the school's design to a folder."""
-    site = open_site()
-    services.bundle(site.db, services.current_id(site.db, get_school(site.db, slug))).write(out)
+def get(slug: str, name: str, out: Path) -> None:
+    """Write one of the school's designs to a folder."""
+    db = open_site().db
+    in_use = services.current(db, get_school(db, slug))
+    services.bundle(db, in_use[services.chosen(in_use, name)]).write(out)
     say(f"Wrote {out / SETTINGS_FILE}.")
+
+
+@design.command("list")
+@school_option
+def list_designs(slug: str) -> None:
+    """List the names of the school's designs."""
+    db = open_site().db
+    say(*(name or services.STANDARD for name in services.current(db, get_school(db, slug))))
+
+
+@design.command()
+@click.argument("name")
+@school_option
+def remove(name: str, slug: str) -> None:
+    """Stop offering a design. Its diplomas keep it for their corrections."""
+    with open_site().transaction() as db:
+        school = get_school(db, slug)
+        services.retire(db, school, services.chosen(services.names(db, school), name))
+    say("Removed.")
 
 
 COMMANDS = [design]

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from datetime import datetime
 from pathlib import Path
 
 import click
@@ -13,11 +14,15 @@ from issuer_app.awards import naming, queries
 from issuer_app.awards.revoking import Targets
 from issuer_app.chain.connection import Chain
 from issuer_app.cli.terminal import progress_bar, say
+from issuer_app.core import times
+from issuer_app.core.database import now
 from issuer_app.core.errors import Refusal
 from issuer_app.core.streams import read_at_most
 from issuer_app.governance import lost_files
 from issuer_app.issuing import foreground
 from issuer_app.schools.models import School
+
+TIME_HELP = "this time, such as '2027-07-15 10:00 Europe/Berlin'. Default zone: this computer's."
 
 timeout_option = click.option(
     "--timeout",
@@ -40,6 +45,16 @@ def code_spot(
     if text and not found:
         raise click.BadParameter("write millimetres from the left and the top, such as -15,-15.")
     return [float(number) for number in found.groups("1")] if found else None
+
+
+def release_time(
+    _context: click.Context, _flag: click.Parameter, text: str | None
+) -> datetime | None:
+    """Read a time, or the word `now`."""
+    try:
+        return None if text is None else now() if text == "now" else times.parse(text, None)
+    except Refusal as refusal:
+        raise click.BadParameter(str(refusal)) from None
 
 
 def targets_options(command: Callable[..., None]) -> Callable[..., None]:

@@ -8,6 +8,7 @@ import click
 from diploma_format import MAX_FILE_BYTES
 from issuer_app.audit import log
 from issuer_app.awards import files, handing_out, queries
+from issuer_app.awards.filters import Filter
 from issuer_app.awards.listing import diploma_json
 from issuer_app.awards.models import Diploma, State
 from issuer_app.cli.diploma_options import (
@@ -41,14 +42,27 @@ from verifier.wording import minute
 
 @click.command("list")
 @school_option
+@click.option("--cohort", metavar="ID_OR_NAME")
+@click.option("--qualification", metavar="TEXT", help="Exactly this one.")
+@click.option("--year", type=click.IntRange(1, 9999), help="Of the award.")
+@click.option("--state", type=click.Choice([one.value for one in State]))
 @json_option
-def list_diplomas(slug: str, as_json: bool) -> None:
+def list_diplomas(
+    slug: str,
+    cohort: str | None,
+    qualification: str | None,
+    year: int | None,
+    state: str | None,
+    as_json: bool,
+) -> None:
     """List a school's diplomas, newest first."""
     site = open_site()
     school = get_school(site.db, slug)
+    cohort_id = cohort and queries.get_cohort(site.db, school, cohort).id
+    only = Filter(cohort_id, qualification, year, State(state) if state else None)
     with site.transaction():
         log.access(site.db, school.id, COMMAND_LINE, "to list diplomas")
-    diplomas = queries.stream(site.db, queries.newest_first(school))
+    diplomas = queries.stream(site.db, only.applied(queries.newest_first(school)))
     if as_json:
         print_diplomas(map(diploma_json, diplomas))
         return

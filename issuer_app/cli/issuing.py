@@ -9,10 +9,17 @@ from typing import Any
 import click
 from sqlalchemy.orm import Session
 
-from issuer_app.awards import files, handing_out, queries
+from issuer_app.awards import files, handing_out, parts, queries
 from issuer_app.awards.listing import diploma_json, text_json
-from issuer_app.awards.models import Diploma, State
-from issuer_app.cli.diploma_options import code_spot, timeout_option, warn_of_missing, watching
+from issuer_app.awards.models import Cohort, Diploma, State
+from issuer_app.cli.diploma_options import (
+    TIME_HELP,
+    code_spot,
+    release_time,
+    timeout_option,
+    warn_of_missing,
+    watching,
+)
 from issuer_app.cli.roster_options import roster_options
 from issuer_app.cli.terminal import (
     COMMAND_LINE,
@@ -36,7 +43,7 @@ from issuer_app.rosters.reader import MAX_ROSTER_BYTES, read_roster
 from issuer_app.schools.models import School
 from issuer_app.schools.services import get_school
 from issuer_app.sharing import notices
-from verifier.wording import count
+from verifier.wording import count, minute
 
 _FOR_ALL = {
     Answer.CORRECT: "With --correct, each row that differs from its student's diploma corrects it.",
@@ -62,7 +69,22 @@ def _answers(
 @click.option(
     "--pdfs",
     type=click.Path(exists=True, path_type=Path),
-    help="Attest the finished PDFs in this folder or ZIP, which the roster's `file` column names.",
+    help="Attest finished PDFs, which the roster's `file` column names: a folder, ZIP or one PDF.",
+)
+@click.option(
+    "--as",
+    "kind",
+    type=click.Choice(list(parts.KINDS)),
+    help="With --pdfs: they go with diplomas that are issued already.",
+)
+@click.option("--name", default="", help="The cohort's name.")
+@click.option("--design", metavar="NAME", default="", help="One of the school's designs.")
+@click.option("--design-by", metavar="COLUMN", help="The column that names each row's design.")
+@click.option(
+    "--release-at",
+    metavar="TIME",
+    callback=release_time,
+    help=f"Tell no student before {TIME_HELP}",
 )
 @click.option("--each", is_flag=True, help="Register every digest by itself, not one cohort root.")
 @click.option("--no-code", is_flag=True, help="Print no QR code, so that only the file verifies.")
@@ -94,14 +116,12 @@ def issue(
     slug: str,
     out: Path | None,
     pdfs: Path | None,
-    code_at: list[float] | None,
     replaces: str | None,
-    answers: dict[int, Answer],
     dry_run: bool,
     options: Options,
     timeout: float,
     as_json: bool,
-    **flags: bool,
+    **choices: Any,
 ) -> None:
     """Issue a diploma for each row of ROSTER that has none yet."""
     site = open_site()
@@ -111,11 +131,10 @@ def issue(
         raise Refusal("A roster that corrects a diploma has one row.")
     replaces = replaces and queries.get_diploma(site.db, school, replaces).id
     own = OwnPdfs.at(pdfs) if pdfs else None
-    if code_at and not own:
+    if choices["code_at"] and not own:
         raise click.UsageError("--code-at goes with --pdfs. A design places its own code.")
-    order = Order(
-        read.rows, COMMAND_LINE, own, code_at=code_at, replaces=replaces, answers=answers, **flags
-    )
+    order = Order(read.rows, COMMAND_LINE, own, accept=options.accept, replaces=replaces, **choices)
+    say(*read.notes, err=True)
     try:
         if dry_run:
             say(*(f"{label}: {value}" for label, value in read.how), err=True)
@@ -141,15 +160,23 @@ def issue(
     counts = Counter(started.outcomes)
     say(
         *started.notes,
+        *started.remarks,
         f"Issued {count(_made(counts), 'diploma')} for {school.name}.",
         *[f"{_known(counts):,} already issued, and not issued again."] * bool(_known(counts)),
-        *_further_counts(counts, started.erased, flags["reissue"]),
+        *_further_counts(counts, started.erased, choices["reissue"]),
+        *_about_cohort(site.db, started.cohort_id),
         *(f"Transaction {transaction}" for transaction in transactions),
         f"The PDFs are in {out}."
         if out
         else f"Get the PDFs with: diploma download --school {slug}",
         err=as_json,
     )
+
+
+def _about_cohort(db: Session, cohort_id: str | None) -> Iterator[str]:
+    if cohort := db.get(Cohort, cohort_id or ""):
+        held = cohort.release_at and f" Its students are told at {minute(cohort.release_at)}."
+        yield f"Cohort {cohort.id}.{held or ''}"
 
 
 def _ask_if_missing(db: Session, school: School) -> None:
@@ -182,6 +209,7 @@ def _rehearse(site: Site, school: School, order: Order, as_json: bool) -> None:
     summary = f"{count(_made(counts), 'diploma')} to issue, {_known(counts):,} already issued."
     say(
         *plan.notes,
+        *plan.remarks,
         f"{summary} Nothing was changed.",
         *_further_counts(counts, plan.erased, order.reissue),
         err=as_json,

@@ -9,8 +9,12 @@ from issuer_app.chain.keys import checked_address
 from issuer_app.cli.chain import hand_over_key, read_key
 from issuer_app.cli.signing_options import Signing, signing_options
 from issuer_app.cli.terminal import COMMAND_LINE, EXISTING_FILE, NEW_FILE, open_site, say
+from issuer_app.core import addresses
 from issuer_app.core.errors import Refusal
 from issuer_app.designs import links
+from issuer_app.letters import senders
+from issuer_app.mail.models import Kind
+from issuer_app.mail.queue import post
 from issuer_app.schools import services, signers
 
 
@@ -121,6 +125,25 @@ def check_page(slug: str, url: str) -> None:
     with site.transaction() as db:
         links.lead_to(db, hosted := services.get_school(db, slug), url, COMMAND_LINE)
     say(f"New codes lead to {links.check_page(site.settings, hosted) or 'no page'}.")
+
+
+@school.command()
+@click.argument("slug")
+@click.option("--message", help="The school's own words in the mail that brings a diploma.")
+@click.option("--reply-to", metavar="ADDRESS", help="Where graduates' replies go.")
+@click.option("--test", metavar="ADDRESS", help="Send a sample to this address.")
+def mail(slug: str, message: str | None, reply_to: str | None, test: str | None) -> None:
+    """Show or set what the school's mail to graduates says."""
+    with open_site().transaction() as db:
+        hosted = services.get_school(db, slug)
+        message = hosted.mail_message if message is None else message
+        reply_to = hosted.reply_to or "" if reply_to is None else reply_to
+        senders.configure(db, hosted, message, reply_to, COMMAND_LINE)
+        if test:
+            post(db, Kind.TEST, addresses.checked_address(test), hosted.id)
+    say(f"Replies go to {hosted.reply_to or 'the portal'}.", *hosted.mail_message.splitlines())
+    if test:
+        say("The sample is queued. The workers send it.", err=True)
 
 
 @school.command("list")

@@ -1,3 +1,5 @@
+"""Designs as they are stored."""
+
 from datetime import datetime
 
 from sqlalchemy import ForeignKey
@@ -13,6 +15,10 @@ class StoredDesign(Model):
 
     id: Mapped[Id]
     school_id: Mapped[int] = mapped_column(ForeignKey("schools.id"), index=True)
+    name: Mapped[str] = mapped_column(default="")
+    """Empty for the school's standard design."""
+    retired: Mapped[bool] = mapped_column(default=False)
+    """It can no longer be chosen. Corrections still use it."""
     bundle: Mapped[bytes] = mapped_column(deferred=True)
     draft: Mapped[bool]
     """Being edited in the portal, and not in use."""

@@ -22,7 +22,7 @@ Spot = Sequence[float] | None
 """Where a code goes on an own PDF, as `render.Spot` has it. None adds a page."""
 
 _FONTS = Lock()  # Makers share font objects, which are not thread-safe.
-_EMAIL = re.compile(r"[^\s@]@[^\s@]+\.\w")
+_EMAIL = re.compile(r"[^\s@]@([\w-]+\.)+[^\W\d_]{2,}(?![\w-]|\.\w)")
 _OBJECT_END = b"\nendobj\n"
 _NO_ADDRESS = "0x" + "00" * 20
 
@@ -105,17 +105,32 @@ class PdfMaker:
 
     def shown(self, award: Award) -> dict[str, str]:
         """The details to print. The file goes to employers, so e-mail addresses are left out."""
-        fields = {key: value for key, value in award.fields.items() if not _EMAIL.search(value)}
+        fields = {key: value for key, value in award.fields.items() if not holds_address(value)}
         if expiry_in(fields):
             del fields[EXPIRY]
         return self._design.details(fields)
 
-    def problems(self, row: Row) -> list[Problem]:
-        """The cells of `row` that hold a character which cannot be printed."""
-        from diploma_format.render import RenderError
+    def printed(self, award: Award) -> list[tuple[str, str]]:
+        """The labels and values that the page shows besides name and qualification, date first."""
+        settings, expiry = self._design.settings, expiry_in(award.fields)
+        details = self.shown(award).items()
+        return [
+            (settings.wording.date_label, settings.dates(award.awarded_on)),
+            *((settings.label(key), settings.spelled(value)) for key, value in details),
+            *([(settings.wording.expiry_label, settings.dates(expiry))] if expiry else []),
+        ]
 
-        found = []
-        cells = [("name", row.name), ("qualification", row.qualification), *self.shown(row).items()]
+    def problems(self, row: Row) -> list[Problem]:
+        """The cells of `row` that cannot be printed, or that the design needs and it lacks."""
+        from diploma_format.render import RenderError
+        from diploma_format.render.settings import column_key
+
+        shown, found = self.shown(row), []
+        if named := self._design.settings.named_columns:
+            cause = "The design prints this, and the row does not have it."
+            held = set(map(column_key, shown))
+            found += [Problem(row.line, key, cause, "") for key in named if key not in held]
+        cells = [("name", row.name), ("qualification", row.qualification), *shown.items()]
         for column, text in cells:
             if not self._printable.issuperset(text):
                 try:
@@ -123,7 +138,7 @@ class PdfMaker:
                         self._renderer.check(text)
                     self._printable.update(text)
                 except RenderError as error:
-                    found.append(Problem(row.line, column, str(error)))
+                    found.append(Problem(row.line, column, str(error), text))
         return found
 
     def _shared_start(self, labels: tuple[str, ...], expires: bool, page: str | None) -> bytes:
@@ -158,3 +173,7 @@ def as_spot(spot: Spot) -> "render.Spot | None":
     from diploma_format import render
 
     return render.Spot(spot[0], spot[1], int(spot[2])) if spot else None
+
+
+def holds_address(text: str) -> bool:
+    return "@" in text and bool(_EMAIL.search(text))

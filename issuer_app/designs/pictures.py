@@ -1,7 +1,7 @@
-"""A PDF's page as a picture, since phones do not show a PDF inside a page."""
+"""A PDF as a viewer shows it: its text, and a page as a picture, which phones need."""
 
 import io
-from contextlib import closing
+from contextlib import closing, suppress
 from threading import Lock
 from typing import NamedTuple
 
@@ -31,3 +31,10 @@ def page_picture(pdf: bytes, number: int = 1) -> Picture:
     except (pypdfium2.PdfiumError, ValueError):
         raise Refusal("This PDF cannot be shown.") from None
     return Picture(picture.getvalue(), (width * 25.4 / 72, height * 25.4 / 72))
+
+
+def text_in(pdf: bytes) -> str:
+    """The text of all its pages. Empty if it has none, or cannot be read."""
+    with suppress(pypdfium2.PdfiumError), _PDFIUM, closing(pypdfium2.PdfDocument(pdf)) as document:
+        return " ".join(page.get_textpage().get_text_range() for page in document)
+    return ""

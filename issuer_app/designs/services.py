@@ -1,8 +1,9 @@
 """Keeping a school's designs, and previewing them."""
 
+from collections.abc import Collection, Iterable
 from datetime import date
 
-from sqlalchemy import delete, select
+from sqlalchemy import delete, select, update
 from sqlalchemy.orm import Session
 
 from diploma_format.record import new_id
@@ -14,15 +15,94 @@ from issuer_app.installation.site import Site
 from issuer_app.rosters.rows import Row
 from issuer_app.schools.models import School
 
+STANDARD = "Standard"
+
+_MAX_NAME_CHARACTERS = 60
 _SAMPLE_PAGE = "https://diplomas.example.edu/check"
 
 
-def current_id(db: Session, school: School, *, or_draft: bool = False) -> str | None:
-    """The id of the school's design, or None for the default."""
-    query = select(StoredDesign.id).filter_by(school_id=school.id)
-    if not or_draft:
-        query = query.filter_by(draft=False)
-    return db.scalar(query.order_by(StoredDesign.created_at.desc()).limit(1))
+def current(db: Session, school: School) -> dict[str, str | None]:
+    """The id of each design in use, by name. "" is the standard one, and None the built-in."""
+    query = select(StoredDesign.name, StoredDesign.id).filter_by(
+        school_id=school.id, draft=False, retired=False
+    )
+    newest = {one.name: one.id for one in db.execute(query.order_by(StoredDesign.created_at))}
+    return {"": None, **dict(sorted(newest.items()))}
+
+
+def current_id(
+    db: Session, school: School, name: str = "", *, or_draft: bool = False
+) -> str | None:
+    """The id of the school's design of this name, or None for the built-in one."""
+    return (or_draft and draft_id(db, school, name)) or current(db, school).get(name)
+
+
+def name_of(db: Session, design_id: str | None) -> str:
+    """The design's name, as staff see it."""
+    return (design_id and db.get_one(StoredDesign, design_id).name) or STANDARD
+
+
+def draft_id(db: Session, school: School, name: str) -> str | None:
+    return db.scalar(select(StoredDesign.id).filter_by(school_id=school.id, name=name, draft=True))
+
+
+def names(db: Session, school: School) -> list[str]:
+    """The names of the school's designs, also of those that are only drafts so far."""
+    stored = select(StoredDesign.name).filter_by(school_id=school.id, retired=False).distinct()
+    return sorted({"", *db.scalars(stored)})
+
+
+def spelled(known: Iterable[str], typed: str) -> str | None:
+    """The one of these names that was meant, whatever its case and spaces."""
+    wanted = " ".join(typed.casefold().split())
+    return next(
+        (one for one in known if wanted in (one.casefold(), (one or STANDARD).casefold())), None
+    )
+
+
+def chosen(known: Collection[str], typed: str) -> str:
+    """As `spelled`, but a name that is not known is refused."""
+    if (name := spelled(known, typed)) is None:
+        raise Refusal(unknown(known, typed))
+    return name
+
+
+def name_for(db: Session, school: School, typed: str) -> str:
+    """The name under which to save: an existing design's, or a new one."""
+    name = " ".join(typed.split())
+    if not name.isprintable() or len(name) > _MAX_NAME_CHARACTERS:
+        raise BadDesign(f"A design's name has at most {_MAX_NAME_CHARACTERS} plain characters.")
+    existing = spelled(names(db, school), name)
+    return name if existing is None else existing
+
+
+def unknown(known: Iterable[str], typed: str) -> str:
+    """What to say when `spelled` finds nothing."""
+    listed = ", ".join(one or STANDARD for one in known)
+    return f"There is no design “{typed}”. The school has {listed}."
+
+
+def retire(db: Session, school: School, name: str) -> None:
+    """Stop offering a design. Its diplomas keep it for their corrections."""
+    if not name:
+        raise Refusal("The standard design can be changed, but not removed.")
+    discard_draft(db, school, name)
+    db.execute(update(StoredDesign).filter_by(school_id=school.id, name=name).values(retired=True))
+
+
+def printed_columns(db: Session, school: School) -> list[str]:
+    """The keys of the roster's columns that one of the school's designs names."""
+    from diploma_format.render.settings import parse
+
+    found = []
+    for design_id in current(db, school).values():
+        settings = parse(bundle(db, design_id).settings)
+        found += [
+            *settings.named_columns,
+            *settings.honours,
+            *(one.column for one in settings.fields or ()),
+        ]
+    return sorted(set(found))
 
 
 def bundle(db: Session, design_id: str | None) -> Bundle:
@@ -39,15 +119,17 @@ def pdf_maker(site: Site, school: School, design_id: str | None) -> PdfMaker:
     return PdfMaker.kept(maker_setup(site, school, design_id))
 
 
-def save(db: Session, school: School, design: Bundle, *, draft: bool = False) -> None:
-    """Use `design` for the school's future diplomas, or keep it as the draft."""
+def save(
+    db: Session, school: School, design: Bundle, name: str = "", *, draft: bool = False
+) -> None:
+    """Use `design` under this name for the school's future diplomas, or keep it as its draft."""
     specimen(design, school.name)  # Refuses a design that leaves no room for the text.
-    discard_draft(db, school)
-    db.add(StoredDesign(school_id=school.id, bundle=design.pack(), draft=draft))
+    discard_draft(db, school, name)
+    db.add(StoredDesign(school_id=school.id, name=name, bundle=design.pack(), draft=draft))
 
 
-def discard_draft(db: Session, school: School) -> None:
-    db.execute(delete(StoredDesign).filter_by(school_id=school.id, draft=True))
+def discard_draft(db: Session, school: School, name: str = "") -> None:
+    db.execute(delete(StoredDesign).filter_by(school_id=school.id, name=name, draft=True))
 
 
 def specimen(
@@ -80,6 +162,9 @@ def own_specimen(
 
 
 def _sample(design: Bundle) -> Row:
-    columns = [field["column"] for field in design.settings.get("fields", [])]
+    from diploma_format.render.settings import parse
+
+    settings = parse(design.settings)
+    columns = [*(one.column for one in settings.fields or ()), *settings.named_columns]
     fields = dict.fromkeys(columns, "Sample")
     return Row(1, "Alex Sample", "", "Master of Science in Examples", date(2030, 6, 28), fields)

@@ -60,10 +60,10 @@ def _members(site: Site, school: School, passphrase: str, outcome: Exported) -> 
     # Before the files, so that every diploma in the records has its file.
     yield "records.sqlite3", _records(site, school)
     yield "diplomas.csv", listing.csv_lines(queries.stream(site.db, queries.newest_first(school)))
-    for name, content in (
-        designs.bundle(site.db, designs.current_id(site.db, school)).files().items()
-    ):
-        yield f"design/{name}", content
+    for number, (title, design_id) in enumerate(designs.current(site.db, school).items()):
+        folder = f"designs/{number}-{''.join(filter(str.isalnum, title))}" if title else "design"
+        for name, content in designs.bundle(site.db, design_id).files().items():
+            yield f"{folder}/{name}", content
     for key in signers.all_keys(site.db, site.vault, school):
         yield f"keys/{key.address}.json", keys.keystore(key, passphrase).encode()
     if mark_key := erased.key_of(site.vault, school):

@@ -8,7 +8,7 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from issuer_app.accounts import services as accounts
-from issuer_app.accounts.models import Role
+from issuer_app.accounts.models import Account, Role
 from issuer_app.chain import keys, transactions
 from issuer_app.core import addresses
 from issuer_app.core.errors import Refusal
@@ -27,6 +27,10 @@ def apply(db: Session, profile: services.Profile, email: str, owner: str) -> Non
         **vars(profile), email=addresses.checked_address(email), owner=keys.checked_address(owner)
     )
     db.add(application)
+    db.flush()
+    mail.post(db, Kind.APPLIED, application.email)
+    for operator in db.scalars(select(Account.email).filter_by(role=Role.OPERATOR)).all():
+        mail.post(db, Kind.APPLICATION, operator, about=application.id)
 
 
 def admit(site: Site, application: Application) -> School:

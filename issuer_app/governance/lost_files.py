@@ -8,8 +8,9 @@ from sqlalchemy.orm import Session
 from diploma_format import FormatError, Tree, read_diploma, split_proof
 from diploma_format.record import new_id
 from issuer_app.audit import log
-from issuer_app.awards import codes, files, holders, queries
+from issuer_app.awards import codes, files, holders, parts, queries
 from issuer_app.awards.models import (
+    Award,
     Cohort,
     Diploma,
     Origin,
@@ -64,6 +65,8 @@ def bring_back(
                 locking.lock(db, school.id)
                 diploma, text = _store(site, school, found, split_proof(data)[0], by)
                 cohort_ids.add(diploma.cohort_id)
+                if student_id := db.get_one(Award, diploma.award_id).student_id:
+                    parts.link(db, student_id)
             yield Report(name, not diploma.erased, text)
         except (Refusal, FormatError) as refusal:
             yield Report(name, False, str(refusal))

@@ -3,6 +3,7 @@
 import json
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field, replace
+from datetime import datetime
 from typing import Any
 
 from sqlalchemy import delete, select, update
@@ -16,6 +17,7 @@ from issuer_app.awards.revoking import Targets
 from issuer_app.core.database import rows_changed
 from issuer_app.core.errors import NotFound, Refusal
 from issuer_app.core.vault import Vault
+from issuer_app.designs import services as designs
 from issuer_app.installation.site import Site
 from issuer_app.issuing import stage1_store
 from issuer_app.issuing.agreement import require_agreement
@@ -24,13 +26,16 @@ from issuer_app.issuing.orders import Answer, Order
 from issuer_app.issuing.own_pdfs import OwnPdfs
 from issuer_app.issuing.stage1_store import StartedCohort
 from issuer_app.mail.models import Kind
+from issuer_app.rosters.headers import fingerprint
 from issuer_app.rosters.options import Options
-from issuer_app.rosters.reader import Roster, read_roster
+from issuer_app.rosters.reader import Roster, examine
 from issuer_app.rosters.rows import parse_row
 from issuer_app.schools import services as schools
 from issuer_app.schools.models import School
 
 TYPED_PDF = "diploma.pdf"
+
+_LAYOUTS_REMEMBERED = 20
 
 
 @dataclass(frozen=True)
@@ -39,10 +44,17 @@ class DraftRequest:
 
     title: str
     options: dict[str, Any] = field(default_factory=dict)
-    flags: dict[str, bool] = field(default_factory=dict)
+    flags: dict[str, Any] = field(default_factory=dict)
     answers: dict[str, str] = field(default_factory=dict)
     """By line, which JSON makes text."""
     code_at: Sequence[float] | None = None
+    kind: str | None = None
+    name: str = ""
+    design: str = ""
+    release_at: str | None = None
+    """An ISO time with its offset."""
+    time_zone: str | None = None
+    """The one in which it was given."""
     typed: dict[str, str] | None = None
     replaces: str | None = None
     reason: str | None = None
@@ -97,26 +109,38 @@ def change(db: Session, vault: Vault, draft: Draft, by: Account, **changes: Any)
     )
 
 
-def order_of(vault: Vault, draft: Draft, by: str = "") -> tuple[Order, Roster | None]:
-    """The order that a draft stands for, and its roster. Raises what the reader raises."""
+def order_of(db: Session, vault: Vault, draft: Draft, by: str = "") -> tuple[Order, Roster | None]:
+    """The order that a draft stands for, and its roster, whose `problems` are not in the order.
+
+    Raises what the reader raises for a whole file.
+    """
     asked, pdfs, roster = request_of(vault, draft), None, None
     if draft.encrypted_pdfs:
         pdfs = OwnPdfs.zipped(vault.decrypt(draft.encrypted_pdfs, f"PDFs {draft.id}"))
+    options = Options(**asked.options)
     if asked.typed:
         rows = [replace(parse_row(1, asked.typed), file=TYPED_PDF if pdfs else None)]
     else:
-        roster = read_roster(
-            roster_of(vault, draft), Options(**asked.options), with_files=bool(pdfs)
+        school = db.get_one(School, draft.school_id)
+        options = replace(
+            options,
+            printable=designs.printed_columns(db, school),
+            remembered=school.column_choices or {},
         )
+        roster = examine(roster_of(vault, draft), options, with_files=bool(pdfs))
         rows = roster.rows
-    answers = {int(line): Answer(answer) for line, answer in asked.answers.items()}
     order = Order(
         rows,
         by,
         pdfs,
+        kind=asked.kind,
+        accept=options.accept,
+        design=asked.design,
+        name=asked.name,
+        release_at=datetime.fromisoformat(asked.release_at) if asked.release_at else None,
         code_at=asked.code_at,
         replaces=asked.replaces,
-        answers=answers,
+        answers={int(line): Answer(answer) for line, answer in asked.answers.items()},
         **asked.flags,
     )
     return order, roster
@@ -157,9 +181,12 @@ def approve(
         raise Refusal("The draft has changed since you looked at it. Check it again.")
     asked, started, draft_id = request_of(site.vault, draft), None, draft.id
     if asked.reason is None:
-        order, _ = order_of(site.vault, draft, by.email)
+        order, roster = order_of(site.db, site.vault, draft, by.email)
+        if roster and roster.problems:
+            raise Refusal("Some rows are still to be settled.")
         schools.check_signer(site, school, to_issue=True)
         started = stage1_store.begin(site, school, order, seen)
+        _remember(school, asked, roster)
     else:
         schools.check_signer(site, school)
         revoking.decide(
@@ -178,6 +205,17 @@ def rewrite(vault: Vault, draft: Draft, **changes: Any) -> None:
 
 def discard(db: Session, draft_id: str) -> None:
     rows_changed(db, delete(Draft).filter_by(id=draft_id))
+
+
+def _remember(school: School, asked: DraftRequest, roster: Roster | None) -> None:
+    """Keep the choices that staff would make again for their next roster."""
+    school.time_zone = asked.time_zone or school.time_zone
+    if roster and (chosen := asked.options.get("columns")):
+        known = dict(school.column_choices or {})
+        key = fingerprint(one.header for one in roster.columns)
+        headers = {*known.pop(key, ()), *chosen}
+        known[key] = {one.header: one.role for one in roster.columns if one.header in headers}
+        school.column_choices = dict(list(known.items())[-_LAYOUTS_REMEMBERED:])
 
 
 def _encrypted_request(vault: Vault, draft: Draft, asked: DraftRequest) -> bytes:

@@ -16,7 +16,14 @@ from issuer_app.chain.transactions import landed
 from issuer_app.core.errors import Refusal
 from issuer_app.core.streams import batches
 from issuer_app.installation.site import Site
-from issuer_app.issuing import cohorts, reconciling, stage1_store, stage2_render, stage4_register
+from issuer_app.issuing import (
+    cohorts,
+    embargo,
+    reconciling,
+    stage1_store,
+    stage2_render,
+    stage4_register,
+)
 from issuer_app.issuing.orders import Order
 from issuer_app.issuing.stage1_store import StartedCohort
 from issuer_app.rosters.rows import BadRows, Problem
@@ -114,6 +121,8 @@ def finish_all(site: Site, school: School, watch: Watch = _QUIETLY) -> list[str]
     waiting = queries.waiting_cohorts().filter_by(school_id=school.id).with_only_columns(Cohort.id)
     transactions += _finish_cohorts(site, site.db.scalars(waiting).all(), watch)
     finish_stamping(site, school, watch)
+    with site.transaction() as db:
+        embargo.lift_due(db, school.id)
     if transactions:  # Sending again may have brought back more than was asked for.
         reconcile(site, school, watch)
     return transactions + finish_revoking(site, school, watch)

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from datetime import date
+from datetime import date, datetime
 from hashlib import sha256
 from json import dumps
 from typing import NamedTuple, Self
@@ -31,6 +31,8 @@ class Version(NamedTuple):
     replaces: str | None
     design_id: str | None
     erased: bool
+    part_of: str | None
+    release_at: datetime | None
     cohort_id: str
     cohort_size: int
     attested: bool

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from datetime import datetime
 
 from issuer_app.issuing.known import KnownAward, Person, Version
 from issuer_app.issuing.orders import Answer, Outcome
@@ -18,6 +19,9 @@ class Match:
     """None for a new student whom no other row or record resembles."""
     award: KnownAward | None = None
     erased_award_id: str | None = None
+    whole: KnownAward | None = None
+    """For a transcript or supplement: the award that it belongs to."""
+    design_id: str | None = None
     note: str = ""
     choices: Mapping[Answer, str] | None = None
     """What staff may answer, each with its meaning."""
@@ -30,6 +34,13 @@ class Match:
         return bool(
             self.row.email or (self.person and Status.OPEN in self.person.addresses.values())
         )
+
+    def release_time(self, given: datetime | None) -> datetime | None:
+        """When the student may have this diploma. `given` is the time of its cohort."""
+        if self.award and self.outcome is Outcome.CORRECTED:
+            return self.award.current.release_at  # The file that it replaces is revoked at once.
+        whole = self.whole.current.release_at if self.whole else None
+        return max(filter(None, (given, whole)), default=None)
 
     def add_note(self, note: str) -> None:
         self.note = f"{self.note} {note}".strip()

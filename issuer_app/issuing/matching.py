@@ -139,6 +139,7 @@ class Matcher:
             award
             for award in person.awards
             if award.line is None and not match.erased_award_id
+            if not (self._order.kind or (award.versions and award.current.part_of))
             if any(title == its_title or day == its_day for its_title, its_day in award.keys)
         ]
         for held in (award.current for award in similar if award.is_revoked):

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from datetime import datetime
 from enum import StrEnum
 from math import ceil
 
@@ -43,6 +44,15 @@ class Order:
     by: str
     pdfs: OwnPdfs | None = None
     """Attest these instead of rendering."""
+    kind: str | None = None
+    """What those PDFs are, if not diplomas: one of `parts.KINDS`."""
+    accept: Sequence[str] = ()
+    """The doubts about them that staff have settled, as in the reader's options."""
+    design: str = ""
+    """The design of rows that name none. Empty for the school's standard one."""
+    name: str = ""
+    """The cohort's."""
+    release_at: datetime | None = None
     each: bool = False
     """Register every digest by itself."""
     no_code: bool = False

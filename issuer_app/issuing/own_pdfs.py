@@ -1,44 +1,63 @@
 """PDFs that a school made elsewhere, found by the names in its roster."""
 
 import io
+import re
 import unicodedata
 import zipfile
 import zlib
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import lru_cache
 from hashlib import sha256
 from pathlib import Path
-from typing import Self
+from typing import TYPE_CHECKING, Self
 
 from diploma_format import MAX_FILE_BYTES
+from issuer_app.core import zip_names
 from issuer_app.core.errors import Refusal
 from issuer_app.core.streams import read_at_most
-from issuer_app.designs.pdf_maker import Spot, as_spot
-from issuer_app.rosters.rows import BadRows, Problem, Row
+from issuer_app.rosters.rows import Row
+from verifier.wording import count
+
+if TYPE_CHECKING:
+    from diploma_format.render.pdf.splitting import MergedPdf
 
 MAX_UNPACKED_BYTES = 2_000_000_000
+MAX_MERGED_BYTES = 200_000_000
 
 
 class OwnPdfs:
     """A name is only ever looked up among the given files, so a roster can reach no other."""
 
-    def __init__(self, paths: Iterable[str], read: Callable[[str], bytes]) -> None:
-        self._read, self._pdfs = read, list[str]()
+    def __init__(
+        self, paths: Mapping[str, Sequence[str]], read: Callable[[str, int], bytes]
+    ) -> None:
+        """`paths` gives each file the names that it may go by. `read` takes a limit in bytes."""
+        self._read, self._pdfs = read, dict[str, str]()
         self._paths: dict[str, list[str]] = defaultdict(list)
-        for path in paths:
-            parts = _key(path).split("/")
-            if parts[0] != "__macosx":
-                self._pdfs += [path] * parts[-1].endswith(".pdf")
-                for start in range(len(parts)):
-                    self._paths["/".join(parts[start:])].append(path)
+        self._merged = lru_cache(maxsize=2)(self._open_merged)
+        for path, names in paths.items():
+            if _key(names[0]).startswith("__macosx/"):
+                continue
+            if _key(names[0]).endswith(".pdf"):
+                self._pdfs[path] = Path(names[0]).name
+            split = (_key(name).split("/") for name in names)
+            for key in {"/".join(parts[at:]) for parts in split for at in range(len(parts))}:
+                self._paths[key].append(path)
 
     @classmethod
     def at(cls, path: Path) -> Self:
-        """The PDFs in a folder or a ZIP file."""
-        if not path.is_dir():
+        """The PDFs in a folder or a ZIP file, or this one PDF."""
+        if path.is_dir():
+            folder, files = path, [one for one in path.rglob("*") if one.is_file()]
+        elif path.suffix.lower() == ".pdf":
+            folder, files = path.parent, [path]
+        else:
             return cls.zipped(path)
-        files = (one.relative_to(path).as_posix() for one in path.rglob("*") if one.is_file())
-        return cls(files, lambda name: read_at_most(path / name, MAX_FILE_BYTES))
+        names = (one.relative_to(folder).as_posix() for one in files)
+        return cls(
+            {one: [one] for one in names}, lambda name, most: read_at_most(folder / name, most)
+        )
 
     @classmethod
     def zipped(cls, source: Path | bytes) -> Self:
@@ -49,20 +68,52 @@ class OwnPdfs:
         if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED_BYTES:
             raise Refusal(f"The ZIP file unpacks to over {MAX_UNPACKED_BYTES // 10**9} GB.")
 
-        def read(name: str) -> bytes:
+        def read(name: str, most: int) -> bytes:
             try:
                 with archive.open(name) as member:
-                    return member.read(MAX_FILE_BYTES + 1)
+                    return member.read(most + 1)
             except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, OSError):
                 raise Refusal(f"{name} is damaged or encrypted in the ZIP file.") from None
 
-        return cls(archive.namelist(), read)
+        return cls({one.filename: zip_names.readings(one) for one in archive.infolist()}, read)
 
     def every(self) -> Iterator[tuple[str, bytes]]:
         """The name and content of each PDF."""
-        return ((Path(path).name, self._read(path)) for path in sorted(self._pdfs))
+        return (
+            (name, self._read(path, MAX_FILE_BYTES)) for path, name in sorted(self._pdfs.items())
+        )
 
     def read(self, row: Row) -> bytes:
+        """The row's PDF, or its pages of a merged one."""
+        from diploma_format.render import RenderError
+
+        if not row.pages:
+            return self._read(self._path(row), MAX_FILE_BYTES)
+        try:
+            merged = self._merged(self._path(row))[0]
+            return merged.part(*_page_range(row.pages, merged.pages))
+        except RenderError as error:
+            raise Refusal(str(error)) from None
+
+    def source_hash(self, row: Row) -> bytes:
+        """What tells the row's PDF from another, without splitting a merged one."""
+        from diploma_format.render import RenderError
+
+        if not row.pages:
+            return sha256(self.read(row)).digest()
+        try:
+            merged, whole = self._merged(self._path(row))
+        except RenderError as error:
+            raise Refusal(str(error)) from None
+        return sha256(b"%b %d %d" % (whole, *_page_range(row.pages, merged.pages))).digest()
+
+    def pages_taken(self, row: Row) -> list[tuple[bytes, int]]:
+        """The row's pages of a merged PDF, each with the hash of that file."""
+        merged, whole = self._merged(self._path(row))
+        first, last = _page_range(row.pages, merged.pages)
+        return [(whole, page) for page in range(first, last + 1)]
+
+    def _path(self, row: Row) -> str:
         key = _key(row.file or "")
         paths = self._paths.get(key) or self._paths.get(f"{key}.pdf", [])
         if len(paths) > 1:
@@ -71,28 +122,28 @@ class OwnPdfs:
             raise Refusal(f"There is no file {row.file!r} among the PDFs.")
         if len(paths) > 1:
             raise Refusal(f"{row.file!r} could be {paths[0]} or {paths[1]}. Give its folder too.")
-        return self._read(paths[0])
+        return paths[0]
 
-    def checked_hashes(self, rows: Sequence[Row], spot: Spot) -> dict[int, bytes]:
-        """The hash of each line's file. Raises `BadRows` with all that cannot be attested."""
-        from diploma_format.render import NotAttestable, check_attestable
+    def _open_merged(self, path: str) -> tuple["MergedPdf", bytes]:
+        from diploma_format.render.pdf.splitting import MergedPdf
 
-        hashes, problems = {}, []
-        first_use: dict[bytes, Row] = {}
-        for row in rows:
-            try:
-                check_attestable(pdf := self.read(row), as_spot(spot))
-            except (Refusal, NotAttestable) as error:
-                problems.append(Problem(row.line, "file", str(error)))
-                continue
-            hashes[row.line] = sha256(pdf).digest()
-            first = first_use.setdefault(hashes[row.line], row)
-            if (first.name, first.email, first.number) != (row.name, row.email, row.number):
-                cause = f"This is the same PDF as on line {first.line}, which is another student's."
-                problems.append(Problem(row.line, "file", cause))
-        if problems:
-            raise BadRows(problems)
-        return hashes
+        if len(data := self._read(path, MAX_MERGED_BYTES)) > MAX_MERGED_BYTES:
+            raise Refusal(f"A PDF of several students is at most {MAX_MERGED_BYTES // 10**6} MB.")
+        return MergedPdf(data), sha256(data).digest()
+
+
+def _page_range(pages: str, total: int) -> tuple[int, int]:
+    numbers = [int(one) for one in re.findall(r"\d+", pages)]
+    if "/" not in pages:
+        return numbers[0], numbers[-1]
+    place, students = numbers
+    each, left_over = divmod(total, students)
+    if left_over:
+        raise Refusal(
+            f"{students} students have this same PDF, and its {count(total, 'page')} cannot be "
+            "shared out equally. Add a column “pages” with each one's, such as 3 or 3-4."
+        )
+    return (place - 1) * each + 1, place * each
 
 
 def _key(path: str) -> str:

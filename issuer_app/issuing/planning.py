@@ -1,23 +1,30 @@
 """Working out what an order would do, so that it can be shown before anything is done."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Container, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from datetime import timedelta
+from functools import cache, partial
 from hashlib import sha256
 
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
-from issuer_app.awards import erased, queries
+from diploma_format.labels import label
+from issuer_app.awards import erased, parts, queries
 from issuer_app.awards.models import Diploma, State
+from issuer_app.core.database import now
 from issuer_app.core.errors import Refusal
 from issuer_app.designs import services as designs
+from issuer_app.designs.models import StoredDesign
+from issuer_app.designs.pdf_maker import holds_address
 from issuer_app.installation.site import Site
-from issuer_app.issuing import readdressing, recognising
-from issuer_app.issuing.known import Known
+from issuer_app.issuing import pdf_checks, readdressing, recognising
+from issuer_app.issuing.known import Known, Version
 from issuer_app.issuing.matches import Match
 from issuer_app.issuing.matching import Matcher
 from issuer_app.issuing.orders import Answer, Order, Outcome
+from issuer_app.issuing.pdf_checks import Checked
 from issuer_app.issuing.readdressing import AddressChange
 from issuer_app.rosters.rows import BadRows, Problem
 from issuer_app.schools.models import School
@@ -39,9 +46,8 @@ class Plan:
     matches: list[Match]
     """One for each row, in the roster's order."""
     address_changes: list[AddressChange]
-    design_id: str | None
-    """The school's present design."""
-    keeps_designs: bool
+    remarks: list[str] = field(default_factory=list)
+    """What staff should know about the order as a whole."""
 
     def having(self, *outcomes: Outcome) -> list[Match]:
         return [match for match in self.matches if match.outcome in outcomes]
@@ -73,17 +79,11 @@ class Plan:
         noted = ((f"Line {one.row.line}", one.note) for one in self.matches if one.note)
         return [note if note.startswith(f"{line} ") else f"{line}: {note}" for line, note in noted]
 
-    def design_of(self, match: Match) -> str | None:
-        """The row's design. A correction keeps its diploma's, unless staff choose another."""
-        old = match.award.current if match.award and match.outcome is Outcome.CORRECTED else None
-        keeps = old and self.keeps_designs and not old.attested
-        return old.design_id if old and keeps else self.design_id
-
     def summary_hash(self) -> str:
-        """A hash of every outcome, by which an approval names what it was shown."""
+        """A hash of every row and outcome, by which an approval names what it was shown."""
         shown = sha256(repr(self.address_changes).encode())
         for match in self.matches:
-            shown.update(f"{match.outcome} {self.design_of(match)} {match.note}\n".encode())
+            shown.update(f"{match.row!r} {match.outcome} {match.design_id} {match.note}\n".encode())
         return shown.hexdigest()
 
     def check_answered(self) -> None:
@@ -91,28 +91,84 @@ class Plan:
             raise Unanswered(questions)
 
 
-def source_hashes(order: Order) -> dict[int, bytes]:
-    """The hash of each line's own PDF. This opens them all, so do it before taking a lock."""
-    spot = None if order.no_code else order.code_at
-    return order.pdfs.checked_hashes(order.rows, spot) if order.pdfs else {}
-
-
-def plan(
-    site: Site, school: School, order: Order, hashes: Mapping[int, bytes] | None = None
-) -> Plan:
+def plan(site: Site, school: School, order: Order, pdfs: Checked | None = None) -> Plan:
     """Match every row. Needs no node, changes nothing, and raises `BadRows` for what cannot be."""
-    db, hashes = site.db, source_hashes(order) if hashes is None else hashes
-    matches = [Match(row, hashes.get(row.line)) for row in order.rows]
+    db, pdfs = site.db, pdfs or pdf_checks.check(order)
+    rows = order.rows
+    if kind := order.kind:
+        if order.pdfs is None:
+            raise Refusal(f"A {kind} is supplied as PDFs. Add them.")
+        rows = [replace(one, qualification=parts.title(kind, one.qualification)) for one in rows]
+    matches = [Match(row, pdfs.hashes.get(row.line)) for row in rows]
     if order.replaces:
         known = _match_correction(db, school, order, matches[0])
     else:
-        known = Known.near(db, school.id, order.rows)
-        Matcher(known, erased.traces(db, site.vault, school, order.rows), order).settle(matches)
-    changes = readdressing.changes(known, matches, order)
-    result = Plan(matches, changes, designs.current_id(db, school), not order.current_design)
-    if problems := [] if order.pdfs else list(_unprintable(site, school, result)):
+        known = Known.near(db, school.id, [*order.rows, *rows] if kind else rows)
+        Matcher(known, erased.traces(db, site.vault, school, rows), order).settle(matches)
+    problems = list(_find_wholes(matches, order))
+    for match in matches if pdfs.notes else ():
+        match.add_note(pdfs.notes.get(match.row.line, ""))
+    result = Plan(matches, readdressing.changes(known, matches, order))
+    problems += _choose_designs(db, school, order, result)
+    if not problems and not order.pdfs:
+        problems += _unprintable(site, school, result)
+    if problems:
         raise BadRows(problems)
+    result.remarks += _early_awards(order, result.new_diplomas)
     return result
+
+
+def _find_wholes(matches: Sequence[Match], order: Order) -> Iterable[Problem]:
+    """Find the award of each transcript or supplement. It must stand."""
+    for match, row in zip(matches, order.rows, strict=True) if order.kind else ():
+        if not match.outcome.makes_diploma:
+            continue
+        awards = match.person.awards_like(row) if match.person else []
+        match.whole = next((one for one in awards if one.in_state(State.ISSUED)), None)
+        if match.whole is None:
+            cause = (
+                f"{row.name} holds no valid diploma for {row.qualification} of {row.awarded_on}. "
+                "Issue that first, and give the same student number or address here."
+            )
+            yield Problem(row.line, "qualification", cause, row.qualification)
+
+
+def _choose_designs(db: Session, school: School, order: Order, planned: Plan) -> Iterable[Problem]:
+    """Give each new diploma its design. A correction keeps its own, unless staff ask otherwise."""
+    in_use, used = designs.current(db, school), set()
+    spelled = cache(partial(designs.spelled, in_use))
+    designs.chosen(in_use, order.design)
+    for match in planned.new_diplomas:
+        old = match.award.current if match.award and match.outcome is Outcome.CORRECTED else None
+        typed = match.row.design or order.design
+        if old and not old.attested and not order.current_design and not (order.replaces and typed):
+            match.design_id = old.design_id
+        elif (name := spelled(typed or _design_name(db, old, in_use))) is None:
+            yield Problem(match.row.line, "design", designs.unknown(in_use, typed), typed)
+        else:
+            match.design_id = in_use[name]
+            used.add(name)
+    for name in sorted(used) if not order.pdfs else ():
+        if designs.draft_id(db, school, name):
+            planned.remarks.append(
+                f"The design “{name or designs.STANDARD}” has changes that are only a draft. "
+                "These diplomas do not get them, unless an approver puts them into use first."
+            )
+
+
+def _design_name(db: Session, old: Version | None, in_use: Container[str]) -> str:
+    name = db.get_one(StoredDesign, old.design_id).name if old and old.design_id else ""
+    return name if name in in_use else ""
+
+
+def _early_awards(order: Order, new: Sequence[Match]) -> Iterable[str]:
+    latest = max((one.row.awarded_on for one in new if one.outcome is Outcome.NEW), default=None)
+    told_on = max(order.release_at or now(), now()).date()
+    if latest and latest > told_on + timedelta(days=1):
+        yield (
+            f"The date of award, {latest}, is still to come, and students are told "
+            f"{f'on {told_on}' if order.release_at else 'at once'}. A release time holds that back."
+        )
 
 
 def check_answers(planned: Plan, answers: Mapping[int, Answer]) -> None:
@@ -138,9 +194,12 @@ def check_answers(planned: Plan, answers: Mapping[int, Answer]) -> None:
 def _unprintable(site: Site, school: School, planned: Plan) -> Iterable[Problem]:
     makers = {}
     for match in planned.new_diplomas:
-        if (design_id := planned.design_of(match)) not in makers:
+        if (design_id := match.design_id) not in makers:
             makers[design_id] = designs.pdf_maker(site, school, design_id)
         yield from makers[design_id].problems(match.row)
+        for key, value in match.row.fields.items():
+            if holds_address(value):
+                match.add_note(f"{label(key)} holds an e-mail address, so it is not printed.")
 
 
 def _match_correction(db: Session, school: School, order: Order, match: Match) -> Known:
@@ -163,7 +222,10 @@ def _match_correction(db: Session, school: School, order: Order, match: Match) -
             raise Refusal(f"Diploma {old.id} has been corrected already, by {current.id}.")
     if current.id != old.id or current.state is not State.ISSUED:
         raise cannot
-    redrawn = order.current_design and current.design_id != designs.current_id(db, school)
+    in_use = designs.current(db, school)
+    typed = match.row.design or order.design
+    name = designs.chosen(in_use, typed or _design_name(db, current, in_use))
+    redrawn = (order.current_design or typed) and current.design_id != in_use[name]
     if current.attested and order.pdfs is None:
         if not current._replace(attested=False).says(match.row, None, ()):
             raise Refusal(

@@ -104,6 +104,7 @@ def _compare(site: Site, school: School, noted: int, history: History) -> bool:
         _take_in_revocations(db, school, entries)
         _resend_revocations(db, school, entries)
         _mend_halves(db, school, list(halved))
+        revoking.take_parts_along(db, school.id, BY)
         _resend_cohorts(db, school, on_chain)
         _settle_unreleased(db, school, entries)
         _note_unknown_entries(db, school, entries)

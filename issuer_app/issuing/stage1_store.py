@@ -9,13 +9,13 @@ from sqlalchemy.orm import Session
 from diploma_format.code import MAX_LEAVES
 from diploma_format.record import new_id
 from issuer_app.awards import queries, search
-from issuer_app.awards.models import Award, Cohort, Diploma, SearchTerm, SourceFile
-from issuer_app.core.database import Model, table_of
+from issuer_app.awards.models import Award, Cohort, Diploma, SearchTerm, SourceFile, cohort_name
+from issuer_app.core.database import Model, now, table_of
 from issuer_app.core.errors import Refusal
 from issuer_app.core.streams import batches
 from issuer_app.designs import links
 from issuer_app.installation.site import Site
-from issuer_app.issuing import planning, reconciling
+from issuer_app.issuing import pdf_checks, planning, reconciling
 from issuer_app.issuing.agreement import require_agreement
 from issuer_app.issuing.known import Person
 from issuer_app.issuing.matches import Match
@@ -40,6 +40,8 @@ class StartedCohort(NamedTuple):
     """For each row that was not skipped, its award's new or present diploma."""
     outcomes: list[Outcome]
     notes: list[str]
+    """About single rows."""
+    remarks: list[str]
     erased: int
     replaces_files: bool
     """Whether revocations follow from its release."""
@@ -54,12 +56,12 @@ class StartedCohort(NamedTuple):
 def begin(site: Site, school: School, order: Order, seen: str | None = None) -> StartedCohort:
     """Carry out an order. `seen` is the `summary_hash` of the plan that staff approved."""
     require_agreement(school)
-    hashes = planning.source_hashes(order)
+    pdfs = pdf_checks.check(order)
     with suppress(ChainError):  # The work can wait, and the chain is asked again before a release.
         reconciling.catch_up(site, school, [order.replaces] if order.replaces else [])
     with site.transaction() as db:
         locking.lock(db, school.id)
-        plan = planning.plan(site, school, order, hashes)
+        plan = planning.plan(site, school, order, pdfs)
         plan.check_answered()
         if seen is None:
             planning.check_answers(plan, order.answers)
@@ -72,8 +74,10 @@ def begin(site: Site, school: School, order: Order, seen: str | None = None) -> 
     outcomes = [match.outcome for match in listed]
     replaces_files = bool(order.replaces or plan.having(Outcome.CORRECTED, Outcome.REISSUED))
     pageless = cohort_id and not order.no_code and not links.check_page(site.settings, school)
-    notes = [*plan.notes, *([links.NO_PAGE] if pageless else [])]
-    return StartedCohort(school.id, cohort_id, ids, outcomes, notes, plan.erased, replaces_files)
+    remarks = [*plan.remarks, *([links.NO_PAGE] if pageless else [])]
+    return StartedCohort(
+        school.id, cohort_id, ids, outcomes, plan.notes, remarks, plan.erased, replaces_files
+    )
 
 
 def present_diploma(db: Session, match: Match) -> str:
@@ -92,6 +96,8 @@ def _store(
         return None, {}
     cohort = Cohort(
         school_id=school.id,
+        name=cohort_name(order.name),
+        release_at=order.release_at if order.release_at and order.release_at > now() else None,
         size=len(new),
         each=order.each,
         attested=order.pdfs is not None,
@@ -111,7 +117,8 @@ def _store(
                 rank=first_rank + position,
                 cohort_id=cohort.id,
                 chunk=position // MAX_LEAVES,
-                design_id=plan.design_of(match),
+                design_id=match.design_id,
+                release_at=match.release_time(cohort.release_at),
             )
         rows.insert(db)
     if order.pdfs:
@@ -141,6 +148,7 @@ class _Rows:
         elif award_id is None:
             award_id = diploma_id  # An award goes by the id of its first diploma.
             self._add(Award, id=award_id, student_id=student_id)
+        earlier = match.award.current if match.award and match.award.versions else None
         corrected = match.award and match.outcome is Outcome.CORRECTED
         self._add(
             Diploma,
@@ -149,6 +157,7 @@ class _Rows:
             line=row.line,
             rank=rank,
             replaces=match.award.current.id if match.award and corrected else None,
+            part_of=match.whole.id if match.whole else earlier and earlier.part_of,
             reissue=match.outcome is Outcome.REISSUED,
             likeness=likeness(row.name, row.qualification, row.awarded_on),
             source_hash=match.source_hash,

@@ -10,9 +10,9 @@ from issuer_app.audit import log
 from issuer_app.awards import holders, queries, revoking
 from issuer_app.awards.models import Award, Cohort, Diploma, Revocation, State
 from issuer_app.core.database import now, rows_changed
+from issuer_app.issuing import embargo
 from issuer_app.mail.models import Kind
 from issuer_app.schools import locking
-from issuer_app.students.models import Student
 
 CORRECTION_REASON = "Replaced by a corrected diploma."
 REISSUE_REASON = "Replaced when the award was issued again."
@@ -30,8 +30,8 @@ def release(db: Session, cohort: Cohort) -> None:
     _keep_known_revocations(db, cohort)
     pending = update(Diploma).where(members, Diploma.state == State.PENDING)
     rows_changed(db, pending.values(state=State.ISSUED))
-    students = select(Award.student_id).join(Diploma).where(members)
-    rows_changed(db, update(Student).where(Student.id.in_(students)).values(graduated=True))
+    revoking.take_parts_along(db, cohort.school_id, by)
+    embargo.let_in(db, members & Diploma.release_at.is_(None))
 
     first, corrections = Diploma.replaces.is_(None), Diploma.replaces.is_not(None)
     standing = members & (Diploma.state == State.ISSUED)
@@ -51,6 +51,7 @@ def release(db: Session, cohort: Cohort) -> None:
         )
     # A student hears of a correction once the old file is revoked, which may be so already.
     holders.post_to_holders(db, Kind.CORRECTED, standing, _replaces_a_revoked(cohort))
+    embargo.lift_due(db, cohort.school_id)
 
 
 def later_versions(cohort: Cohort) -> Select[Diploma]:

@@ -6,8 +6,8 @@ from sqlalchemy import select
 
 from issuer_app.installation.site import Site
 from issuer_app.letters import wording
+from issuer_app.mail.letter import Letter
 from issuer_app.mail.models import Mail
-from issuer_app.mail.sending import Letter
 from issuer_app.students.models import Address
 
 

@@ -1,13 +1,14 @@
 """Mail to students. Each letter goes to the address that reaches its student when it is sent."""
 
+import re
 from datetime import timedelta
 
 from issuer_app.accounts.models import Purpose
 from issuer_app.awards.models import Diploma, State
 from issuer_app.installation.site import Site
 from issuer_app.letters.links import link_in
+from issuer_app.mail.letter import Letter
 from issuer_app.mail.models import Kind, Mail
-from issuer_app.mail.sending import Letter
 from issuer_app.schools.models import School
 from issuer_app.students import access, addresses, cases
 from issuer_app.students.addresses import News
@@ -54,13 +55,35 @@ def diploma_ready(site: Site, mail: Mail) -> Letter | None:
             "revoked, so please use the new one, and pass it on to anyone who has the old. Also "
             "replace any link to it, as in a CV: those now say that it is revoked."
         )
+        opening = [news]
+    elif diploma.part_of:
+        subject = f"A document from {school}"
+        opening = [f"{school} has issued this to go with your diploma: {diploma.qualification}."]
     else:
-        subject = f"Your diploma from {school}"
-        news = f"Congratulations! {school} has issued your diploma: {diploma.qualification}."
+        subject, opening = _first_news(student.school, diploma.qualification)
     to = student.mailing_address
     return (
-        _with_link(site, mail, student, to, subject, f"Dear {diploma.name},", news) if to else None
+        _with_link(site, mail, student, to, subject, f"Dear {diploma.name},", *opening)
+        if to
+        else None
     )
+
+
+def trial(site: Site, mail: Mail) -> Letter:
+    return sample(site, site.db.get_one(School, mail.school_id), mail.address)
+
+
+def sample(site: Site, school: School, to: str) -> Letter:
+    """What a graduate would get, for a member of staff to look at. Its link opens nothing."""
+    subject, opening = _first_news(school, "Master of Science in Examples")
+    rest = _about_link(site, f"{site.settings.portal_url}/student/sign-in")
+    return Letter(to, f"Test: {subject}", ["Dear Alex Sample,", *opening, *rest])
+
+
+def _first_news(school: School, qualification: str) -> tuple[str, list[str]]:
+    news = f"Congratulations! {school.name} has issued your diploma: {qualification}."
+    own = [one.strip() for one in re.split(r"\n\s*\n", school.mail_message) if one.strip()]
+    return f"Your diploma from {school.name}", [news, *own]
 
 
 def access_link(site: Site, mail: Mail) -> Letter | None:
@@ -112,11 +135,14 @@ def consent_asked(site: Site, mail: Mail) -> Letter | None:
 def _with_link(
     site: Site, mail: Mail, student: Student, to: str, subject: str, *opening: str
 ) -> Letter:
-    paragraphs = [
-        *opening,
+    link = link_in(site, mail, Purpose.STUDENT, to, WEEK, student.id)
+    return Letter(to, subject, [*opening, *_about_link(site, link)])
+
+
+def _about_link(site: Site, link: str) -> list[str]:
+    return [
         "Download it here. The link works once, for a week:",
-        link_in(site, mail, Purpose.STUDENT, to, WEEK, student.id),
+        link,
         f"After that, get a new link at {site.settings.portal_url}/student/sign-in",
         "Keep the file: it is your diploma. Anyone can check it, even if this portal closes.",
     ]
-    return Letter(to, subject, paragraphs)

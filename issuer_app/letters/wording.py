@@ -8,12 +8,12 @@ from issuer_app.accounts import services as accounts
 from issuer_app.accounts.models import Purpose
 from issuer_app.awards.models import Diploma
 from issuer_app.installation.site import Site
-from issuer_app.letters import to_students
+from issuer_app.letters import senders, to_students
 from issuer_app.letters.links import link_in
 from issuer_app.letters.to_students import HOUR, NOT_YOU, WEEK
+from issuer_app.mail.letter import Letter
 from issuer_app.mail.models import Kind, Mail
-from issuer_app.mail.sending import Letter
-from issuer_app.schools.models import School
+from issuer_app.schools.models import Application, School
 from issuer_app.sharing import notices, shares
 from issuer_app.sharing.models import Notice, Share
 from issuer_app.sharing.tokens import token_of
@@ -21,7 +21,27 @@ from issuer_app.students.models import Case
 
 
 def write(site: Site, mail: Mail) -> Letter | None:
-    return _WRITERS[mail.kind](site, mail)
+    letter = _WRITERS[mail.kind](site, mail)
+    if letter and mail.school_id and mail.kind in _IN_THE_SCHOOLS_NAME:
+        return letter._replace(sender=senders.of(site.db, site.db.get_one(School, mail.school_id)))
+    return letter
+
+
+def _applied(site: Site, mail: Mail) -> Letter:
+    opening = (
+        f"Your school's application has reached the operator of {site.settings.portal_url}. "
+        "You get an invitation once they have checked who you are."
+    )
+    return Letter(mail.address, "We have your application", [opening, NOT_YOU])
+
+
+def _application(site: Site, mail: Mail) -> Letter | None:
+    if (application := site.db.get(Application, mail.about)) is None:
+        return None
+    opening = f"A school that calls itself “{application.name}” has applied. Check it, and decide:"
+    return Letter(
+        mail.address, "A school has applied", [opening, f"{site.settings.portal_url}/operator/"]
+    )
 
 
 def _invitation(site: Site, mail: Mail) -> Letter:
@@ -102,7 +122,10 @@ _WRITERS: dict[Kind, Callable[[Site, Mail], Letter | None]] = {
     Kind.RESET: _reset,
     Kind.APPROVAL_WANTED: _approval_wanted,
     Kind.LOW_BALANCE: _low_balance,
+    Kind.APPLIED: _applied,
+    Kind.APPLICATION: _application,
     Kind.DECLINED: _declined,
+    Kind.TEST: to_students.trial,
     Kind.STUDENT_LINK: to_students.sign_in,
     Kind.PRIVATE_ADDRESS: to_students.private_address,
     Kind.ISSUED: to_students.diploma_ready,
@@ -115,3 +138,7 @@ _WRITERS: dict[Kind, Callable[[Site, Mail], Letter | None]] = {
     Kind.SHARED: _shared,
     Kind.NOTICE: _notice,
 }
+_IN_THE_SCHOOLS_NAME = (
+    *(Kind.ISSUED, Kind.CORRECTED, Kind.STUDENT_ACCESS, Kind.ADDRESS_NEWS, Kind.TEST),
+    *(Kind.CASE_NEWS, Kind.STUDENT_NEWS),
+)

@@ -26,6 +26,9 @@ class Kind(StrEnum):
     NOTICE = "notice"
     STUDENT_ACCESS = "student_access"
     ADDRESS_NEWS = "address_news"
+    TEST = "test"
+    APPLIED = "applied"
+    APPLICATION = "application"
 
 
 class Mail(Model):

@@ -5,18 +5,15 @@ import ssl
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
 from datetime import timedelta
-from email.message import EmailMessage
-from email.utils import formatdate, make_msgid
-from typing import NamedTuple
 from urllib.parse import unquote, urlsplit
 
-from email_validator import validate_email
 from sqlalchemy import delete, select, update
 from sqlalchemy.orm import Session
 
 from issuer_app.core.database import Database, now, rows_changed
 from issuer_app.core.errors import Refusal
 from issuer_app.core.settings import Settings
+from issuer_app.mail.letter import Letter, message_of
 from issuer_app.mail.models import Mail
 
 FIRST_RETRY = timedelta(minutes=1)
@@ -26,16 +23,6 @@ _ATTEMPTS = 24  # Nearly three days.
 _PER_CONNECTION = 50
 _TIMEOUT = 30
 _PORTS = {"smtp": 587, "smtps": 465, "smtp+plain": 25}
-
-
-class Letter(NamedTuple):
-    to: str
-    subject: str
-    paragraphs: list[str]
-
-    @property
-    def text(self) -> str:
-        return "\n\n".join(self.paragraphs) + "\n"
 
 
 class MailServerDown(Refusal):
@@ -48,9 +35,14 @@ def due(db: Session, limit: int = _PER_CONNECTION) -> list[int]:
 
 
 def send_due(
-    database: Database, settings: Settings, write: Callable[[Mail], Letter | None]
+    database: Database,
+    settings: Settings,
+    write: Callable[[Mail], Letter | None],
+    note: Callable[[Session, Mail, bool], None],
 ) -> None:
     """Send some of the mail that is due, with the text that `write` gives each.
+
+    `note` is told of each mail's end, and whether it was refused.
 
     A crash between sending and noting it sends that mail twice, and loses none.
     """
@@ -69,6 +61,8 @@ def send_due(
                 raise
             with database.transaction() as db:
                 _note_outcome(db, mail, refusal)
+                if letter and (refusal is None or mail.due_at is None):
+                    note(db, mail, refusal is not None)
 
 
 def retry_failed(db: Session) -> int:
@@ -115,7 +109,7 @@ def _claim(db: Session, mail_id: int) -> Mail | None:
 def _hand_over(settings: Settings, server: smtplib.SMTP, letter: Letter) -> int | None:
     """Give the letter to the server. Returns the SMTP code if it is refused."""
     try:
-        server.send_message(_message(settings, letter))
+        server.send_message(message_of(settings, letter))
     except smtplib.SMTPRecipientsRefused as refusal:
         ((code, _),) = refusal.recipients.values()
         return code
@@ -133,19 +127,3 @@ def _note_outcome(db: Session, mail: Mail, refusal: int | None) -> None:
     mail.failure = f"SMTP {refusal}"  # The server's own words may repeat the address.
     if refusal >= 500 or mail.attempts >= _ATTEMPTS:
         mail.due_at = None
-
-
-def _message(settings: Settings, letter: Letter) -> EmailMessage:
-    sender = settings.mail_from or f"diplomas@{urlsplit(settings.portal_url).hostname}"
-    to = validate_email(letter.to, check_deliverability=False, test_environment=True)
-    if "=?" in letter.to:
-        raise ValueError("an encoded word would change the recipient")
-    message = EmailMessage()
-    message["From"], message["To"] = sender, to.ascii_email or to.normalized
-    # "=?" would open an encoded word, which can spell a line break.
-    message["Subject"] = " ".join(letter.subject.replace("=?", "= ?").split())
-    message["Date"] = formatdate(usegmt=True)
-    message["Message-ID"] = make_msgid(domain=sender.rpartition("@")[2])
-    message["Auto-Submitted"] = "auto-generated"
-    message.set_content(letter.text, cte="quoted-printable")
-    return message

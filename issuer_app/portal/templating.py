@@ -6,6 +6,7 @@ from flask import Flask
 from jinja2 import ChoiceLoader, PackageLoader, PrefixLoader
 
 from diploma_format.labels import label
+from issuer_app.core import times
 from issuer_app.core.database import now
 from issuer_app.installation.site import Site
 from issuer_app.issuing.agreement import has_agreed
@@ -24,10 +25,18 @@ def init_app(app: Flask, site: Site) -> None:
     app.jinja_env.loader = ChoiceLoader([PackageLoader(__package__), PrefixLoader(groups)])
     app.jinja_env.trim_blocks = app.jinja_env.lstrip_blocks = True
     app.jinja_env.filters.update(
-        harmless=harmless, minute=minute, ether=in_ether, counted=count, label=label
+        harmless=harmless,
+        local_time=times.written,
+        zip=zip,
+        for_input=times.for_input,
+        minute=minute,
+        ether=in_ether,
+        counted=count,
+        label=label,
     )
     app.jinja_env.globals.update(
         report=report,
+        zone_names=times.zone_names,
         now=now,
         portal_host=urlsplit(site.settings.portal_url).netloc,
         has_agreed=has_agreed,

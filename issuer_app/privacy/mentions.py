@@ -1,7 +1,8 @@
 """Taking an erased student out of text that staff wrote: revocations' reasons, and drafts."""
 
 import re
-from collections.abc import Collection, Sequence
+from collections import defaultdict
+from collections.abc import Sequence
 
 from sqlalchemy import select, update
 from sqlalchemy.orm import Session
@@ -13,7 +14,11 @@ from issuer_app.core.errors import Refusal
 from issuer_app.core.vault import Vault
 from issuer_app.issuing import drafts
 from issuer_app.issuing.models import Draft
-from issuer_app.rosters.rows import Row, number_in
+from issuer_app.rosters.formats import read_table
+from issuer_app.rosters.headers import is_address
+from issuer_app.rosters.options import Options
+from issuer_app.rosters.rows import number_in
+from issuer_app.rosters.tables import text_of
 from issuer_app.students import records
 from issuer_app.students.identity import name_key, number_key
 from issuer_app.students.models import Student
@@ -84,18 +89,36 @@ class Mentions:
         return self._pattern.sub(ERASED, text)
 
     def _lists_them(self, vault: Vault, draft: Draft) -> bool:
+        """Look at every cell, also of rows that are faulty or set aside, and at staff's mends."""
+        asked = drafts.request_of(vault, draft)
+        if asked.typed:
+            return self._is_theirs(list(asked.typed.values()))
+        options = Options(**asked.options)
         try:
-            rows = drafts.order_of(vault, draft)[0].rows
+            lines = read_table(drafts.roster_of(vault, draft), options).lines
         except Refusal:
             return True  # A roster that cannot be read might list anyone.
-        addresses = {one.email for one in self._student.addresses}
-        return any(self._is_theirs(row, addresses) for row in rows)
+        mends = defaultdict(list)
+        for key, text in options.cells.items():
+            mends[key.partition(":")[0]].append(text)
+        return any(
+            self._is_theirs([*map(text_of, one.cells), *mends[str(one.number)]]) for one in lines
+        )
 
-    def _is_theirs(self, row: Row, addresses: Collection[str]) -> bool:
-        by_name = name_key(row.name) in self._names and row.email in (*addresses, "")
-        said = " ".join([row.email, *row.fields.values()])
+    def _is_theirs(self, cells: Sequence[str]) -> bool:
+        text, emails = " ".join(cells), {one.lower() for one in cells if is_address(one)}
+        words = set(name_key(text).split())
+        named = any(words.issuperset(name.split()) for name in self._names)
+        at_their_address = not emails or any(one.email in emails for one in self._student.addresses)
+        numbered = any(
+            number_key(one) in self._numbers
+            for one in cells
+            if len(one) >= _SHORTEST_NUMBER or named
+        )
         return (
-            number_key(row.number) in self._numbers or by_name or bool(self._pattern.search(said))
+            numbered
+            or (named and at_their_address)
+            or bool(self._pattern.search(text) and (at_their_address or not named))
         )
 
     def _alone_at(self, email: str) -> bool:

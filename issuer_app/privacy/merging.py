@@ -10,7 +10,7 @@ from sqlalchemy.orm import Session
 from diploma_format.record import new_id
 from issuer_app.accounts.models import Link
 from issuer_app.audit.models import LogEntry
-from issuer_app.awards import doubts, holders, queries
+from issuer_app.awards import doubts, holders, parts, queries
 from issuer_app.awards.models import Award, Diploma, ErasureMark, State
 from issuer_app.core.database import rows_changed
 from issuer_app.core.errors import Refusal
@@ -50,6 +50,7 @@ def merge(db: Session, kept: Student, other: Student, by: str) -> None:
         rows_changed(db, update(model).filter_by(student_id=other.id).values(student_id=kept.id))
     rows_changed(db, update(Mail).filter_by(about=other.id).values(about=kept.id))
     rows_changed(db, update(Link).filter_by(detail=other.id).values(detail=kept.id))
+    parts.link(db, kept.id)
     kept.set_number(kept.number or other.number)
     kept.graduated, kept.restricted = (
         kept.graduated or other.graduated,
@@ -71,6 +72,12 @@ def split(
     """
     student = records.locked(db, student)
     held = set(db.scalars(select(Award.id).filter_by(student_id=student.id)))
+    whole = {
+        one.award_id: one.part_of or one.award_id for one in db.scalars(queries.held_by(student.id))
+    }
+    award_ids = [
+        one for one in held if whole.get(one, one) in award_ids
+    ]  # A part goes with its award.
     if not award_ids or not held > set(award_ids):
         raise Refusal(
             "Tick the awards of the second person, and leave at least one with the first."
@@ -137,6 +144,7 @@ def _merge_awards(db: Session, kept: Student, other: Student) -> bool:
 
 def _join(db: Session, award_id: str, into: str) -> None:
     rows_changed(db, update(Diploma).filter_by(award_id=award_id).values(award_id=into))
+    rows_changed(db, update(Diploma).filter_by(part_of=award_id).values(part_of=into))
     rows_changed(db, delete(ErasureMark).filter_by(award_id=award_id))
     rows_changed(db, delete(Award).filter_by(id=award_id))
 

@@ -35,6 +35,8 @@ BLANK = {
     "fields": {},
     "likeness": None,
     "source_hash": None,
+    "mail_refused": None,
+    "downloaded_at": None,
     "erased": True,
 }
 

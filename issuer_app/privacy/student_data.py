@@ -11,6 +11,7 @@ from diploma_format.record import iso_time
 from issuer_app.audit import log
 from issuer_app.awards import files, queries
 from issuer_app.awards.listing import diploma_json
+from issuer_app.awards.models import Diploma
 from issuer_app.core.streams import Member, zip_stream
 from issuer_app.core.vault import Vault
 from issuer_app.privacy import terms
@@ -55,7 +56,7 @@ def _members(db: Session, vault: Vault, student: Student) -> Iterator[Member]:
             _pick(notice, *recipient, "diploma_id", "created_at", "confirmed_at")
             for notice in notices.about(db, [diploma.id for diploma in diplomas])
         ],
-        "log": log.of_student(db, student.id),
+        "log": log_for(db, student),
     }
     yield "data.json", _json(data)
     if (chain := consent.chain_of(db, student)).operations:
@@ -80,3 +81,10 @@ def _json(data: object) -> bytes:
         return iso_time(value) if isinstance(value, datetime) else value.isoformat()
 
     return json.dumps(data, indent=1, ensure_ascii=False, default=as_text).encode()
+
+
+def log_for(db: Session, student: Student) -> list[dict[str, Any]]:
+    """The student's log entries, but for those that would give away a result under embargo."""
+    waiting = queries.held_by(student.id).where(Diploma.release_at.is_not(None))
+    secret = {one.id for one in db.scalars(waiting)}
+    return [one for one in log.of_student(db, student.id) if one.get("diploma") not in secret]

@@ -1,6 +1,7 @@
 """The zipped XML that XLSX and ODS are made of, read as a stream and within limits."""
 
 import io
+import re
 import zipfile
 from collections.abc import Iterator
 from typing import cast
@@ -15,6 +16,7 @@ MAX_ELEMENT_BYTES = 4_000_000
 
 _CHUNK_BYTES = 65_536
 _MAX_DEPTH = 64
+_LONGEST_MATCH = 100
 
 
 class Archive:
@@ -32,10 +34,12 @@ class Archive:
                 f"A workbook unpacks to at most {MAX_UNPACKED_BYTES // 10**6} MB, and to at most "
                 f"{MAX_PACKING_RATIO} times its size. Save the sheet of students as CSV."
             )
-        self._unread = allowed * 2  # Many sheets may name one part.
+        # Some programs write a part's name with backslashes, or in another case than its link.
+        self._parts = {_key(part.filename): part for part in parts}
+        self._unread = allowed * 3  # A sheet is read twice, and many may name one part.
 
     def __contains__(self, part: str) -> bool:
-        return part in self._zip.namelist()
+        return _key(part) in self._parts
 
     def elements(self, part: str, *names: str) -> Iterator[tuple[Element, list[Element]]]:
         """Each outermost element with one of these names, whole, and its (emptied) ancestors."""
@@ -68,8 +72,16 @@ class Archive:
                 raise ValueError("nested too deeply")
         parser.close()  # Raises if the XML stops half-way.
 
+    def search(self, part: str, pattern: re.Pattern[bytes]) -> set[tuple[bytes, ...]]:
+        """The groups of a short pattern's matches, which is far quicker than parsing the part."""
+        found, tail = set[tuple[bytes, ...]](), b""
+        for chunk in self._chunks(part):
+            found.update(match.groups() for match in pattern.finditer(tail + chunk))
+            tail = chunk[-_LONGEST_MATCH:]
+        return found
+
     def _chunks(self, part: str) -> Iterator[bytes]:
-        with self._zip.open(part) as stream:
+        with self._zip.open(self._parts[_key(part)]) as stream:
             tail = b""
             while chunk := stream.read(_CHUNK_BYTES):
                 self._unread -= len(chunk)
@@ -82,3 +94,7 @@ class Archive:
 
 def local_name(element: Element) -> str:
     return element.tag.rpartition("}")[2]
+
+
+def _key(name: str) -> str:
+    return name.replace("\\", "/").lstrip("/").lower()

@@ -1,9 +1,22 @@
 """Deciding what each column holds."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
-from issuer_app.rosters.headers import field_key, folded, hints_at_name_part, is_loose, role_of
+from issuer_app.rosters.headers import (
+    field_key,
+    fingerprint,
+    folded,
+    hints_at_name_part,
+    is_address,
+    is_loose,
+    is_personal,
+    is_secret,
+    is_usual,
+    may_be_name_part,
+    role_of,
+)
 from issuer_app.rosters.options import (
     FIELD_ROLES,
     NAME_ORDERS,
@@ -11,8 +24,10 @@ from issuer_app.rosters.options import (
     SINGLE_ROLES,
     Ambiguous,
     BadOption,
+    Options,
 )
 from issuer_app.rosters.rows import (
+    COLUMN_DOUBT,
     MAX_CELL_CHARACTERS,
     BadCell,
     BadRows,
@@ -33,6 +48,7 @@ from issuer_app.rosters.tables import (
 
 _NAME_PARTS = NAME_ORDERS["given-first"]
 _MAIN_PARTS = ("given_name", "family_name")
+_UNPRINTED = ("email", "file", "pages", "status", "student_id", "ignore")
 _ROW_NUMBERS = ("#", "№")
 
 
@@ -46,29 +62,109 @@ class _Draft:
     role: str
     chosen: bool = False
     fault: str | None = None
+    doubt: str | None = None
 
     @property
     def key(self) -> str:
         return field_key(text_of(self.cell)[:MAX_CELL_CHARACTERS])
 
 
+class Assigned(NamedTuple):
+    columns: dict[int, Column]
+    """By their place in a line."""
+    doubts: list[Problem]
+    notes: list[str]
+
+
 def assign(
-    header: Line, body: Sequence[Line], chosen: Mapping[str, str], *, with_files: bool
-) -> dict[int, Column]:
-    """The columns by their place in a line, with every required role filled exactly once."""
+    header: Line,
+    body: Sequence[Line],
+    options: Options,
+    hidden: Collection[int],
+    *,
+    with_files: bool,
+) -> Assigned:
+    """Give each column a role, with every required one filled exactly once."""
     drafts = _drafts(header, body, with_files)
-    _apply(drafts, chosen, with_files)
+    earlier = options.remembered.get(fingerprint(one.header for one in drafts), {})
+    moved = set(SINGLE_ROLES).intersection(options.columns.values())
+    earlier = {header: role for header, role in earlier.items() if role not in moved}
+    _apply(drafts, {**earlier, **options.columns}, with_files)
+    _find_addresses(drafts, body)
     for role in SINGLE_ROLES:
         _keep_one(drafts, role)
     _settle_name(drafts, body)
     for role in ("email", "qualification", "awarded_on", *(["file"] if with_files else [])):
         _require(drafts, role)
+    notes = [note for one in drafts if (note := _screen(one, options, one.index in hidden))]
+    notes += ["The columns are read as you chose for the last file like this."] * bool(earlier)
     _check_fields(drafts)
 
     columns = {one.index: Column(one.header, one.role, one.key, one.example) for one in drafts}
     if problems := [Problem(header.number, one.header, one.fault) for one in drafts if one.fault]:
         raise BadRows(problems, list(columns.values()))
-    return columns
+    doubts = [
+        Problem(header.number, one.header, one.doubt, doubt=COLUMN_DOUBT)
+        for one in drafts
+        if one.doubt
+    ]
+    return Assigned(columns, doubts, notes)
+
+
+def named(columns: Collection[Column], header: str) -> Column:
+    """The column that an option names, whatever its case and spaces."""
+    found = [one for one in columns if one.header == tidy(header)] or [
+        one for one in columns if folded(one.header) == folded(header)
+    ]
+    if len(found) != 1:
+        headers = ", ".join(repr(one.header) for one in columns)
+        raise BadOption(f"There is no column {header!r}. The columns are {headers}.")
+    return found[0]
+
+
+def _screen(one: _Draft, options: Options, hidden: bool) -> str | None:
+    """Keep a column from being printed unasked. Returns a note if that leaves it out."""
+    if one.chosen or one.role in _UNPRINTED:
+        return None
+    further = one.role in FIELD_ROLES
+    if further and one.key in ("design", "template") and folded(options.design_by or "") == one.key:
+        one.role = "ignore"
+    elif further and is_secret(one.header) and not (hidden and options.printable is None):
+        one.role = "ignore"
+        return f"The column “{one.header}” looks private, and is left out."
+    elif further and may_be_name_part(one.header):
+        one.doubt = "This looks like part of a name. Is it that, a detail, or to be left out?"
+    elif (
+        one.role == "field"
+        and options.printable is not None
+        and not (is_usual(one.header) or one.key in options.printable)
+    ):
+        one.role = "ignore"
+        return f"The column “{one.header}” is left out. If it is to be printed, choose that."
+    elif hidden:
+        one.doubt = "This column is hidden in the spreadsheet. Is it to be printed?"
+    elif further and is_personal(one.header):
+        one.doubt = "Whoever sees the diploma would read this. Is it to be printed?"
+    return None
+
+
+def _find_addresses(drafts: list[_Draft], body: Sequence[Line]) -> None:
+    """With no header for addresses, take the column of logins if it holds nothing else."""
+    if any(one.role == "email" for one in drafts):
+        return
+    found = [
+        one
+        for one in drafts
+        if one.role == "field"
+        and not one.chosen
+        and is_address(one.example)
+        and is_secret(one.header)
+        if all(
+            is_blank(cell) or is_address(cell) for cell in (line.cell(one.index) for line in body)
+        )
+    ]
+    if len(found) == 1:
+        found[0].role = "email"
 
 
 def _drafts(header: Line, body: Sequence[Line], with_files: bool) -> list[_Draft]:
@@ -79,7 +175,7 @@ def _drafts(header: Line, body: Sequence[Line], with_files: bool) -> list[_Draft
         if not text and first == "":
             continue
         role = role_of(text) or ("ignore" if text in _ROW_NUMBERS else "field")
-        if role == "file" and not with_files:
+        if role in ("file", "pages") and not with_files:
             role = "field"
         if role == "expires_on" and first != "" and not any(map(str.isdigit, text_of(first))):
             role = "field"  # Such as "No expiry", which is printed as it stands.
@@ -92,15 +188,11 @@ def _drafts(header: Line, body: Sequence[Line], with_files: bool) -> list[_Draft
 
 
 def _apply(drafts: list[_Draft], chosen: Mapping[str, str], with_files: bool) -> None:
+    columns = {Column(one.header, "", "", ""): one for one in drafts}
     for header, role in chosen.items():
-        named = [one for one in drafts if one.header == tidy(header)] or [
-            one for one in drafts if folded(one.header) == folded(header)
-        ]
-        if len(named) != 1:
-            headers = ", ".join(repr(one.header) for one in drafts)
-            raise BadOption(f"There is no column {header!r}. The columns are {headers}.")
-        named[0].role = "ignore" if role == "file" and not with_files else role
-        named[0].chosen = True
+        draft = columns[named(columns, header)]
+        draft.role = "ignore" if role in ("file", "pages") and not with_files else role
+        draft.chosen = True
 
 
 def _keep_one(drafts: list[_Draft], role: str) -> None:
@@ -128,6 +220,8 @@ def _settle_name(drafts: list[_Draft], body: Sequence[Line]) -> None:
         name.role = _role_of_name(name, parts, drafts, body)
     if name and name.role == "name":
         for part in parts.values():
+            if part.role == "suffix":
+                continue  # A full name seldom has it.
             if part.chosen:
                 part.fault = f"{name.header!r} is already the full name. Leave one of the two out."
             else:

@@ -7,10 +7,10 @@ from datetime import UTC, date, datetime
 
 from issuer_app.rosters.months import ENGLISH, is_filler, is_weekday, months_named
 from issuer_app.rosters.options import DATE_ORDERS, Ambiguous
-from issuer_app.rosters.rows import BadCell
+from issuer_app.rosters.rows import YEARS, BadCell
 
 _TIME = re.compile(
-    r"(T|,? (at |um |à )?)\d\d?[:h]\d\d(:\d\d([.,]\d+)?)?"
+    r"(T|,? (at |um |à )?)\d\d?([:h]\d\d(:\d\d([.,]\d+)?)?|\.\d\d\.\d\d([.,]\d+)?)"
     r" ?([AP]\.?M\.?|Uhr)? ?(Z|UTC|GMT|[A-Z]{1,3}T)? ?([+-]\d\d?(:?\d\d)?)?$",
     re.IGNORECASE,
 )
@@ -18,7 +18,11 @@ _COMPACT = re.compile(r"((?:19|20)\d\d)(\d\d)(\d\d)")
 _NUMBERS = re.compile(
     r"(\d{1,4}) ?[-‐‑–./ 年년] ?(\d\d?) ?[-‐‑–./ 月월] ?(\d{1,4}) ?([.日일]|[rг]\.?)?"
 )
-_YEARS = range(1900, 2200)
+_CALENDARS = {
+    range(2443, 2743): "the Buddhist calendar: subtract 543",
+    range(1300, 1500): "the Hijri or the Persian calendar",
+    range(5660, 5960): "the Hebrew calendar",
+}
 _YEARS_AHEAD = 10
 """A two-digit year is the latest one that is no further in the future than this."""
 
@@ -81,6 +85,11 @@ class DateColumn:
 def _readings(text: str) -> Readings:
     """The dates that the text may mean. Raises `BadCell` if there is none."""
     bare = _TIME.sub("", text)
+    bare = bare if re.search(r"\d", bare) else text  # In "Thu 25.06.26", what follows is no time.
+    if re.search("[令平昭][和成]|民[国國]", bare):
+        raise BadCell(
+            f"{text} counts years from the start of an era. Write it as a Gregorian date."
+        )
     if re.fullmatch(r"\d{5}([.,]\d+)?", bare):  # Counted from 1900 or from 1904; it does not say.
         raise BadCell(f"{text} is a spreadsheet's count of days. Format the column as dates.")
     candidates: Mapping[str | None, tuple[str, str, str]]
@@ -94,6 +103,12 @@ def _readings(text: str) -> Readings:
         candidates = {None: _with_month_name(bare, text)}
     readings = {order: day for order, parts in candidates.items() if (day := _date(*parts))}
     if not readings:
+        for year in map(int, re.findall(r"\b\d{4}\b", bare)):
+            for years, calendar in _CALENDARS.items():
+                if year in years:
+                    raise BadCell(
+                        f"Write {text} as a Gregorian date. {year} is a year of {calendar}."
+                    )
         raise BadCell(f"There is no such date as {text}.")
     return readings
 
@@ -123,7 +138,7 @@ def _date(year: str, month: str, day: str) -> date | None:
         latest = datetime.now(UTC).year + _YEARS_AHEAD
         number = latest - (latest - number) % 100
     try:
-        return date(number, int(month), int(day)) if number in _YEARS else None
+        return date(number, int(month), int(day)) if number in YEARS else None
     except ValueError:
         return None
 

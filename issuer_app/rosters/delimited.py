@@ -14,6 +14,7 @@ MAX_LINE_CHARACTERS = 130_000
 
 _DECLARATION = re.compile(r'"?sep=([^"\r\n])"?[,;\t ]*\s*', re.IGNORECASE)
 _TEXT_FORMULA = re.compile(r'="([^"]*)"')  # How exports keep Excel from dropping leading zeros.
+_QUOTED = re.compile('"[^"]*"')
 _BAD_QUOTES = (
     'The quotation marks (") here do not pair up. '
     "Put the whole cell in quotation marks, and double those inside it."
@@ -26,7 +27,7 @@ def read(data: bytes, encoding: str) -> tuple[str, Iterator[Line]]:
     texts = _text_lines(data, encoding)
     if head and head[0].lstrip().startswith(("<!", "<?", "<html", "<table", "{")):
         raise NotARoster(
-            "This is a web page, XML or JSON, whatever its name says. "
+            "This is XML or JSON, whatever its name says. "
             "Open it in a spreadsheet and save it as XLSX or CSV."
         )
     if head and (declared := _DECLARATION.fullmatch(head[0])):
@@ -57,12 +58,14 @@ def _fit(head: list[str], separator: str) -> tuple[int, int]:
 def _lines(texts: Iterable[str], separator: str) -> Iterator[Line]:
     # Strict reading, or "Jo" Park would lose its marks; but it also forbids harmless padding.
     padding = re.compile(f'(?<=[^"]")[ \u00a0]+(?={re.escape(separator)}|[\r\n]|$)')
-    table = csv.reader(
-        (padding.sub("", text) if '"' in text else text for text in texts),
-        delimiter=separator,
-        skipinitialspace=True,
-        strict=True,
-    )
+    last = ""
+
+    def unpadded() -> Iterator[str]:
+        nonlocal last
+        for last in texts:
+            yield padding.sub("", last) if '"' in last else last
+
+    table = csv.reader(unpadded(), delimiter=separator, skipinitialspace=True, strict=True)
     while True:
         number = table.line_num + 1
         try:
@@ -72,7 +75,14 @@ def _lines(texts: Iterable[str], separator: str) -> Iterator[Line]:
         except csv.Error:
             yield Line(number, [Unreadable(_BAD_QUOTES)], _BAD_QUOTES)
         else:
-            yield Line(number, [_unwrapped(cell) if cell[:1] == "=" else cell for cell in cells])
+            read = [_unwrapped(cell) if cell[:1] == "=" else cell for cell in cells]
+            if cells and (number < HEAD_LINES or not cells[-1].strip()):
+                spaced = re.search(re.escape(separator) + r" \S", _QUOTED.sub('""', last))
+                yield Line(
+                    number, read, width=0 if cells[-1].strip() else len(cells), spaced=bool(spaced)
+                )
+            else:
+                yield Line(number, read)
 
 
 def _unwrapped(cell: str) -> Cell:

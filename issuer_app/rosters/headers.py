@@ -2,16 +2,19 @@
 
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import cache
+from hashlib import sha256
 
-from issuer_app.rosters.rows import MAX_CELL_CHARACTERS
+from issuer_app.rosters.rows import MAX_CELL_CHARACTERS, NUMBER_KEYS
 from issuer_app.rosters.tables import HEAD_LINES, MAX_COLUMNS, Cell, Line, NotARoster, text_of
 
 # Compared without case, accents, spaces or punctuation.
 _HEADERS = {
     "name": """full name, student name, name of student, student's name, student full name,
         graduate name, recipient name, candidate name, name on diploma, name and surname,
+        diploma name, name for diploma, certificate name, name on certificate, legal name,
+        氏名, 姓名, 성명,
         vollständiger Name, Vor- und Nachname, nom complet, nom et prénom, prénom et nom,
         nombre completo, nombre y apellidos, nome completo, nome e cognome, volledige naam,
         imię i nazwisko, jméno a příjmení, meno a priezvisko, fulde navn, fullt navn,
@@ -20,7 +23,7 @@ _HEADERS = {
     "given_name": """given name, given names, first name, first names, forename, forenames,
         student first name, Vorname, Vornamen, prénom, prénoms, nombres, nombre de pila,
         primeiro nome, nome próprio, voornaam, voornamen, imię, imiona, křestní jméno, fornavn,
-        förnamn, etunimi, etunimet, keresztnév, utónév, prenume, eesnimi""",
+        förnamn, etunimi, etunimet, keresztnév, utónév, prenume, eesnimi, 名, tên""",
     "middle_name": """middle name, middle names, middle initial, patronymic, zweiter Vorname,
         deuxième prénom, segundo nombre, tussenvoegsel, tussenvoegsels, voorvoegsel, drugie imię,
         mellemnavn, mellomnavn, mellannamn, отчество, по батькові""",
@@ -29,9 +32,13 @@ _HEADERS = {
         Familienname, nom de famille, apellido, apellidos, primer apellido, apellido 1,
         apellido paterno, cognome, apelido, sobrenome, achternaam, nazwisko, příjmení, priezvisko,
         efternavn, etternavn, efternamn, sukunimi, vezetéknév, nume de familie, soyad, soyadı,
-        prezime, priimek, pavardė, uzvārds, perekonnanimi, επώνυμο, фамилия, прізвище""",
+        prezime, priimek, pavardė, uzvārds, perekonnanimi, επώνυμο, фамилия, прізвище, 姓, họ""",
     "second_family_name": """second surname, second last name, second family name,
         segundo apellido, apellido 2, apellido materno""",
+    "suffix": "suffix, name suffix, generational suffix",
+    "pages": "pages, page, page range, pdf pages",
+    "status": """status, degree status, award status, graduation status, checkout status,
+        conferral status, statut, estado""",
     "email": """email, email address, mail, student email, student email address, E-Mail-Adresse,
         courriel, adresse e-mail, adresse mail, adresse électronique, mél, correo,
         correo electrónico, posta elettronica, indirizzo email, correio eletrónico,
@@ -76,16 +83,68 @@ _DATE_HINT = re.compile(r"\([dmyjta]{1,4}([-./][dmyjta]{1,4}){2}\)", re.IGNORECA
 _NAME_PART_WORDS = re.compile(
     "(first|given|last|family|sur|fore)name|(vor|nach)name|prenom|apellido|cognome|achternaam"
 )
+_OTHER_NAME_WORDS = re.compile(
+    "middle|suffix|patronym|(preferred|chosen|nick|maiden|birth|other|diploma|legal|married)name|"
+    "^(mi|initials?|particle|prefix|namenszusatz|geburtsname)$"
+)
+_OF_SOMEONE_ELSE = re.compile("father|mother|parent|guardian|supervis|advis|tutor|dean|school")
+_WHOSE = re.compile("^(student|graduate|candidate|person|legal|primary)s?")
+_FAMILY_FIRST = ("vezeteknev", "ho", "姓")
+_SECRET = re.compile(
+    "passw|kennwort|motdepasse|contrasena|^(pin|ssn|sin|ni?no|iban)$|socialsec|username|userid|login|"
+    "internal|intern$|^(staff|office|admin)?(notes|comments?|remarks?)$|bemerkung|"
+    "^fees?|feesowed|balance|debt|arrears|disabilit|medicalcond|ethnic|phone|^mobile|"
+    "^(home|postal|street|mailing)?address|postcode|zipcode"
+)
+_PERSONAL = re.compile(
+    "passport|national(id|ity)|citizen|^(sex|gender|race|religion)$|^(dni|nie|cpf|pesel)$|visa"
+)
+_USUAL = re.compile(
+    "honou?rs|classification|distinction|^mention|pradikat|thesis|major|minor|speciali[sz]ation"
+)
 _ADDRESS = re.compile(r"[^@\s]+@[^@\s]+")
 
 
 def role_of(header: str) -> str | None:
     bare = _bare(header)
-    return _roles(loose=False).get(bare) or _roles(loose=True).get(bare)
+    exact = _roles(loose=False)
+    return exact.get(bare) or _roles(loose=True).get(bare) or exact.get(_WHOSE.sub("", bare))
+
+
+def is_secret(header: str) -> bool:
+    """Whether a column of this name has no place on a diploma."""
+    return bool(_SECRET.search(folded(header)))
+
+
+def is_personal(header: str) -> bool:
+    """Whether some schools print a column of this name, and most must not."""
+    return bool(_PERSONAL.search(folded(header)))
+
+
+def is_usual(header: str) -> bool:
+    """Whether a further column of this name is plainly meant to be printed."""
+    return field_key(header) in NUMBER_KEYS or bool(_USUAL.search(folded(header)))
+
+
+def may_be_name_part(header: str) -> bool:
+    bare = folded(header)
+    named = _NAME_PART_WORDS.search(bare) or _OTHER_NAME_WORDS.search(bare)
+    return bool(named) and not _OF_SOMEONE_ELSE.search(bare)
+
+
+def puts_family_first(header: str) -> bool:
+    """Whether this header of a family name is in a language that writes it first."""
+    return folded(header) in _FAMILY_FIRST
+
+
+def fingerprint(headers: Iterable[str]) -> str:
+    """What files with the same headers, in any order, have in common."""
+    return sha256("\n".join(sorted(headers)).encode()).hexdigest()[:32]
 
 
 def is_loose(header: str) -> bool:
-    return _bare(header) not in _roles(loose=False)
+    bare, exact = _bare(header), _roles(loose=False)
+    return bare not in exact and (bare in _roles(loose=True) or _WHOSE.sub("", bare) not in exact)
 
 
 def hints_at_name_part(header: str) -> bool:
@@ -110,7 +169,7 @@ def likeness(line: Line) -> int:
 
 
 def looks_like_student(line: Line) -> bool:
-    return sum(bool(text_of(cell)) for cell in line.cells) > 2 and any(map(_is_address, line.cells))
+    return sum(bool(text_of(cell)) for cell in line.cells) > 2 and any(map(is_address, line.cells))
 
 
 def looks_like_roster(head: Sequence[Line]) -> bool:
@@ -138,7 +197,7 @@ def _bare(header: str) -> str:
     return folded(_DATE_HINT.sub("", header[:MAX_CELL_CHARACTERS]))
 
 
-def _is_address(cell: Cell) -> bool:
+def is_address(cell: Cell) -> bool:
     return bool(_ADDRESS.fullmatch(text_of(cell)))
 
 

@@ -6,7 +6,8 @@ from datetime import date, timedelta
 from decimal import ROUND_HALF_UP, Decimal
 from functools import lru_cache
 
-from issuer_app.rosters.tables import Cell, Unreadable
+from issuer_app.rosters.doubts import Doubt
+from issuer_app.rosters.tables import Cell, Doubtful, Unreadable
 
 # The formats that a file names by number alone. Of a date's, only which parts it shows matters.
 BUILT_IN = {
@@ -30,8 +31,10 @@ _UNKNOWN_FORMAT = Unreadable("This number's format cannot be reproduced. Enter i
 _NO_SUCH_DATE = Unreadable("This is formatted as a date, but is not one. Enter it as text.")
 
 _TOKEN = re.compile(r'"[^"]*"|\[[^\]]*\]|[\\_*].|general|.', re.IGNORECASE | re.DOTALL)
+_MONTH_IN_DIGITS = re.compile("mm?[-./ ](yy){1,2}|(yy){1,2}[-./ ]mm?")
 _DIGITS = ("0", "#")
 _MAX_FORMAT_CHARACTERS = 255
+_GENERAL_WIDTH = 11
 
 
 def shown(number: float, code: str | None, *, from_1904: bool) -> Cell:
@@ -44,7 +47,7 @@ def shown(number: float, code: str | None, *, from_1904: bool) -> Cell:
     tokens = sections[section if has_own_section else 0]
     letters = {token.lower() for token in tokens}
     if letters & {"d", "y"}:
-        return _date(number, letters, from_1904)
+        return _date(number, tokens, from_1904)
     if abs(number) >= 1e15:
         return TOO_MANY_DIGITS
     if letters & set("behms?") or any(re.match(r"\[([<>=]|dbnum)", token) for token in letters):
@@ -52,12 +55,21 @@ def shown(number: float, code: str | None, *, from_1904: bool) -> Cell:
     value = Decimal(f"{abs(number):.15g}")
     sign = "-" if number < 0 and not has_own_section else ""
     if not letters.intersection(_DIGITS):
-        return sign + "".join(
+        text = sign + "".join(
             f"{value:f}" if token.lower() in ("general", "@") else _literal(token)
             for token in tokens
         )
+        return _with_doubt(text, number) if "." in text else text
     digits = _filled(value * 100 ** tokens.count("%"), tokens)
     return _UNKNOWN_FORMAT if digits is None else sign + digits
+
+
+def _with_doubt(text: str, number: float) -> str:
+    """A spreadsheet shows a long fraction with as many digits as its column has room for."""
+    if len(text.lstrip("-")) <= _GENERAL_WIDTH:
+        return text
+    cause = f"The cell holds {text}, and shows fewer digits. Which are to be printed?"
+    return Doubtful(text, Doubt("digits", cause, f"{number:.2f}"))
 
 
 @lru_cache(maxsize=256)
@@ -72,14 +84,20 @@ def _sections(code: str) -> list[list[str]]:
     return [tokens for tokens in sections if "@" not in tokens] or [["General"]]
 
 
-def _date(serial: float, letters: set[str], from_1904: bool) -> Cell:
+def _date(serial: float, tokens: list[str], from_1904: bool) -> Cell:
     # Excel counts a 29 February 1900 that never was, so its earlier dates are unreliable.
     if not (1 if from_1904 else 61) <= serial < 2_900_000:
         return _NO_SUCH_DATE
     epoch = date(1904, 1, 1) if from_1904 else date(1899, 12, 30)
     day = (epoch + timedelta(seconds=round(serial * 86_400))).isoformat()
     # "June 2026" is stored as 1 June, a day that nobody typed.
-    return day if "d" in letters else day[:7] if "m" in letters else day[:4]
+    pattern, letters = "".join(map(_literal, tokens)).lower(), {one.lower() for one in tokens}
+    if "d" in letters:
+        return day
+    if _MONTH_IN_DIGITS.fullmatch(pattern):
+        parts = {"yyyy": day[:4], "yy": day[2:4], "mm": day[5:7], "m": day[5:7].lstrip("0")}
+        return re.sub("y+|m+", lambda part: parts[part[0]], pattern)
+    return day[:7] if "m" in letters else day[:4]  # A month's name depends on the viewer.
 
 
 def _filled(value: Decimal, tokens: list[str]) -> str | None:

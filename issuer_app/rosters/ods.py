@@ -4,22 +4,26 @@ Read from the XML, because the usual libraries expand repeated cells before any 
 """
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Container, Iterable, Iterator
 from itertools import groupby
 from xml.etree.ElementTree import Element
 
 from issuer_app.rosters.archives import Archive
+from issuer_app.rosters.doubts import HIDDEN_ROW
 from issuer_app.rosters.number_formats import TOO_MANY_DIGITS, shown
 from issuer_app.rosters.tables import (
     FORMULA_ERROR,
-    HIDDEN,
+    MAX_COLUMNS,
     MAX_ROWS,
     NEVER_CALCULATED,
     Cell,
     Line,
+    Merged,
     Sheet,
     is_blank,
+    merged_down,
     place,
+    struck,
     too_long,
 )
 
@@ -34,39 +38,77 @@ _SPACES = {_TEXT + "s", _TEXT + "tab", _TEXT + "line-break"}
 
 
 def sheets(archive: Archive) -> Iterator[Sheet]:
-    hidden_styles = set()
-    found = archive.elements(CONTENT, "table-row", "table-properties")
+    hidden_styles, struck_styles = set(), set[str | None]()
+    found = archive.elements(
+        CONTENT, "table-row", "table-column", "table-properties", "text-properties"
+    )
     for table, members in groupby(found, key=lambda member: _table_among(member[1])):
         if table is None:  # The styles, which come first.
             for properties, ancestors in members:
+                name = ancestors[-1].get(_STYLE + "name", "")
                 if properties.get(_TABLE + "display") == "false":
-                    hidden_styles.add(ancestors[-1].attrib[_STYLE + "name"])
+                    hidden_styles.add(name)
+                if properties.get(_STYLE + "text-line-through-style", "none") != "none":
+                    struck_styles.add(name)
         else:
-            hidden = table.get(_TABLE + "style-name") in hidden_styles
-            yield Sheet(table.get(_TABLE + "name", ""), hidden, _lines(row for row, _ in members))
+            hidden, reader = (
+                table.get(_TABLE + "style-name") in hidden_styles,
+                _Table(struck_styles),
+            )
+            lines = merged_down(reader.lines(element for element, _ in members), reader.merges)
+            yield Sheet(table.get(_TABLE + "name", ""), hidden, lines, reader.hidden_columns)
 
 
 def _table_among(ancestors: list[Element]) -> Element | None:
     return next((element for element in ancestors if element.tag == _TABLE + "table"), None)
 
 
-def _lines(rows: Iterable[Element]) -> Iterator[Line]:
-    number = 1
-    for row in rows:
+class _Table:
+    """Reads one sheet, and notes its merged cells and hidden columns on the way."""
+
+    def __init__(self, struck_styles: Container[str | None]) -> None:
+        self._struck_styles, self._columns = struck_styles, 0
+        self.merges: dict[int, list[Merged]] = {}
+        self.hidden_columns: set[int] = set()
+
+    def lines(self, elements: Iterable[Element]) -> Iterator[Line]:
+        number = 1
+        for element in elements:
+            hidden = element.get(_TABLE + "visibility", "visible") != "visible"
+            if element.tag == _TABLE + "table-column":
+                start = self._columns
+                self._columns = min(start + _repeats(element, "columns"), MAX_COLUMNS)
+                self.hidden_columns.update(range(start, self._columns) if hidden else ())
+                continue
+            cells, height = self._cells(element, number), _repeats(element, "rows")
+            if not all(map(is_blank, cells)):
+                if height > MAX_ROWS:
+                    raise too_long()
+                doubt = HIDDEN_ROW if hidden else None
+                yield from (Line(number + step, cells, doubt=doubt) for step in range(height))
+            number += height
+
+    def _cells(self, row: Element, number: int) -> list[Cell]:
         cells: list[Cell] = []
         index = 0
         for cell in row:
             width = _repeats(cell, "columns")
             if cell.tag == _TABLE + "table-cell":  # Not one that a merged cell covers.
-                place(cells, index, _value(cell), width)
+                value = _value(cell)
+                place(cells, index, struck(value) if self._is_struck(cell) else value, width)
+                if (rows := int(cell.get(_TABLE + "number-rows-spanned", 1))) > 1:
+                    self.merges.setdefault(number, []).append(
+                        Merged(number, number + rows - 1, index)
+                    )
             index += width
-        height = _repeats(row, "rows")
-        if not all(map(is_blank, cells)):
-            if height > MAX_ROWS:
-                raise too_long()
-            fault = None if row.get(_TABLE + "visibility", "visible") == "visible" else HIDDEN
-            yield from (Line(number + step, cells, fault) for step in range(height))
-        number += height
+        return cells
+
+    def _is_struck(self, cell: Element) -> bool:
+        return bool(self._struck_styles) and any(
+            one.get(space + "style-name") in self._struck_styles
+            for one in cell.iter()
+            for space in (_TABLE, _TEXT)
+        )
 
 
 def _repeats(element: Element, what: str) -> int:
@@ -97,8 +139,9 @@ def _value(cell: Element) -> Cell:
 def _date(iso: str, text: str) -> str:
     """A date cell's value, unless it shows no day: "June 2026" holds a day that nobody typed."""
     numbers = [int(number) for number in re.findall(r"\d+", text)]
-    if iso.endswith("-01") and 0 < len(numbers) < 3 and 1 not in numbers:
-        return iso[:4] if text == iso[:4] else iso[:7]
+    parts, year = len(numbers) + any(map(str.isalpha, text)), int(iso[:4])
+    if parts < 3 and (year in numbers or year % 100 in numbers):
+        return iso[:7] if any(map(str.isalpha, text)) else text  # As in the other formats.
     return iso
 
 

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from issuer_app.core.errors import Refusal
+from issuer_app.rosters.doubts import KINDS
 
 ROLES = {
     "name": "Full name",
@@ -12,11 +13,14 @@ ROLES = {
     "middle_name": "Middle name",
     "family_name": "Family name",
     "second_family_name": "Second family name",
+    "suffix": "After the name, such as Jr.",
     "email": "E-mail address",
     "qualification": "Qualification",
     "awarded_on": "Date awarded",
     "expires_on": "Valid until",
     "file": "PDF file name",
+    "pages": "Pages of the PDF",
+    "status": "Status: checked, not printed",
     "student_id": "Student number, not printed",
     "field": "Further detail, printed",
     "date_field": "Further date, printed",
@@ -26,8 +30,8 @@ FIELD_ROLES = ("field", "date_field")
 SINGLE_ROLES = tuple(role for role in ROLES if role not in (*FIELD_ROLES, "ignore"))
 DATE_ORDERS = {"dmy": "day, month, year", "mdy": "month, day, year", "ymd": "year, month, day"}
 NAME_ORDERS = {
-    "given-first": ("given_name", "middle_name", "family_name", "second_family_name"),
-    "family-first": ("family_name", "second_family_name", "given_name", "middle_name"),
+    "given-first": ("given_name", "middle_name", "family_name", "second_family_name", "suffix"),
+    "family-first": ("family_name", "second_family_name", "given_name", "middle_name", "suffix"),
 }
 
 
@@ -45,6 +49,23 @@ class Options:
     name_order: str | None = None
     columns: Mapping[str, str] = field(default_factory=dict)
     """From a header, as it is in the file, to one of `ROLES`."""
+    cells: Mapping[str, str] = field(default_factory=dict)
+    """Text in place of a cell's, by `LINE:HEADER`. The header `name` means the whole name."""
+    skip: Sequence[int] = ()
+    """Lines to leave out."""
+    accept: Sequence[str] = ()
+    """Doubts whose cells are right as they are: by kind, by line, or by `LINE:HEADER`."""
+    mend: Sequence[str] = ()
+    """Kinds of doubt whose suggestions are taken."""
+    design_by: str | None = None
+    """The header of a column that names each row's design, whatever else it is used for."""
+    printable: Sequence[str] | None = None
+    """If given, a further column is left out until chosen, unless it is usual or has such a key."""
+    remembered: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
+    """Earlier choices of `columns`, by `headers.fingerprint`."""
+
+    def accepts(self, kind: str, line: int, header: str | None) -> bool:
+        return any(one in self.accept for one in (kind, str(line), f"{line}:{header or ''}"))
 
     def answered(self, option: str, value: str) -> "Options":
         """These options with the answer to an `Ambiguous`."""
@@ -74,6 +95,9 @@ class Options:
         ]:
             if value and value not in known:
                 raise BadOption(f"{value!r} is not a {what}. Choose from {', '.join(known)}.")
+        for kind in (*self.mend, *(one for one in self.accept if not one[:1].isdigit())):
+            if kind not in KINDS:
+                raise BadOption(f"{kind!r} is no kind of doubt. Choose from {', '.join(KINDS)}.")
         for role in self.columns.values():
             if role not in ROLES:
                 raise BadOption(f"{role!r} is not a role. Choose from {', '.join(ROLES)}.")

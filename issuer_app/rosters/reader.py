@@ -1,42 +1,43 @@
 """A roster, as an office saved it, read into rows."""
 
-import sys
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from datetime import date
 
-from issuer_app.rosters.columns import assign
-from issuer_app.rosters.dates import DateColumn
+from issuer_app.rosters.columns import assign, named
 from issuer_app.rosters.formats import read_table
-from issuer_app.rosters.headers import find_header, looks_like_student
-from issuer_app.rosters.options import FIELD_ROLES, NAME_ORDERS, Options
-from issuer_app.rosters.rows import (
-    EXPIRY,
-    MAX_CELL_CHARACTERS,
-    BadCell,
-    BadRows,
-    Column,
-    Problem,
-    Row,
-    check_expiry,
-    checked,
-)
-from issuer_app.rosters.tables import Cell, Line, NotARoster, TooLarge, Unreadable, text_of
+from issuer_app.rosters.headers import find_header, is_address, looks_like_student
+from issuer_app.rosters.options import BadOption, Options
+from issuer_app.rosters.row_reader import RowReader
+from issuer_app.rosters.rows import BadRows, Column, Problem, Row
+from issuer_app.rosters.tables import Line, NotARoster, TooLarge, place, text_of
 
-__all__ = ["MAX_ROSTER_BYTES", "Column", "Roster", "read_roster"]
+__all__ = ["MAX_ROSTER_BYTES", "Column", "Roster", "examine", "read_roster"]
 
 MAX_ROSTER_BYTES = 100_000_000
 
 _NO_OPTIONS = Options()
-_VALUES_REMEMBERED = 1000
+_MAX_CELLS_OF_A_FOOTER = 3
+_FOOTER = re.compile(
+    r"(?i)((grand|sub) ?)?total\b|count\b|points possible|page \d|end of (the )?report|"
+    r"(printed|generated|exported|run) (on|by|at|date)|"
+    r"[\d,.]+ (rows?|records?|students?)\b|summe\b|gesamt|anzahl"
+)
 
 
 @dataclass(frozen=True)
 class Roster:
     rows: list[Row]
+    """Without those that have a problem, or are set aside."""
     columns: list[Column]
     how: list[tuple[str, str]]
     """Labels and values that tell a person how the file was read."""
+    notes: Sequence[str] = ()
+    """What was passed over or left out without being asked."""
+    problems: Sequence[Problem] = ()
+    """What is wrong or doubtful."""
+    texts: Mapping[int, str] | None = None
+    """For each line with a problem or set aside, its first cells, to know it by."""
 
 
 def read_roster(data: bytes, options: Options = _NO_OPTIONS, *, with_files: bool = False) -> Roster:
@@ -44,33 +45,94 @@ def read_roster(data: bytes, options: Options = _NO_OPTIONS, *, with_files: bool
 
     With `with_files`, a column must name each student's finished PDF.
     """
+    roster = examine(data, options, with_files=with_files)
+    if roster.problems:
+        raise BadRows(roster.problems, roster.columns)
+    if not roster.rows:
+        raise NotARoster("The roster has no students.")
+    return roster
+
+
+def examine(data: bytes, options: Options, *, with_files: bool) -> Roster:
+    """Read what can be read, and list the problems and doubts of the rest.
+
+    Raises only for what concerns the whole file.
+    """
     options.check()
     if len(data) > MAX_ROSTER_BYTES:
         raise TooLarge(f"A roster is at most {MAX_ROSTER_BYTES // 10**6} MB.")
-    lines, how = read_table(data, options)
+    lines, how, hidden = read_table(data, options)
     if not lines:
         raise NotARoster("The roster has no students.")
 
     at = find_header(lines)
     titles, header = lines[:at], lines[at]
     body = [line for line in lines[at + 1 :] if line.cells != header.cells]  # Once on every page.
-    if not body:
+    footers = {line.number: line for line in body if _is_footer(line)}
+    if not (body := [line for line in body if line.number not in footers]):
         raise NotARoster("The roster has no students.")
-    columns = assign(header, body, options.columns, with_files=with_files)
-    reader = _RowReader(columns, body, len(header.cells), options)
+    places, doubts, notes = assign(header, body, options, hidden, with_files=with_files)
+    columns = list(places.values())
+    names = _edit(body, places, options)
+    reader = RowReader(places, header, body, options, names)
 
     lines.clear()
     rows = [row for line in _drained(body) if (row := reader.read(line))]
-    problems = reader.problems + [
-        Problem(line.number, None, "This looks like a student, but is above the header.")
-        for line in titles
-        if looks_like_student(line)
+    strays = [
+        line for line in titles if looks_like_student(line) and line.number not in options.skip
     ]
-    if problems:
-        raise BadRows(problems, list(columns.values()))
-    return Roster(
-        rows, list(columns.values()), [*how, ("Header line", str(header.number)), *reader.how()]
-    )
+    problems = [
+        *doubts,
+        *(
+            Problem(one.number, None, "This looks like a student, but is above the header.")
+            for one in strays
+        ),
+        *reader.problems,
+    ]
+    notes += [
+        f"Line {n} is no student, and is passed over: {_start_of(one)}"
+        for n, one in footers.items()
+    ]
+    how += [("Header line", str(header.number)), *reader.how()]
+    texts = {line.number: _start_of(line) for line in (*strays, *reader.unread)}
+    return Roster(rows, columns, how, notes, problems, texts)
+
+
+def _is_footer(line: Line) -> bool:
+    """Whether the line is a report's total or the like. A student's, however bare, is not."""
+    if len(line.cells) - line.cells.count("") > _MAX_CELLS_OF_A_FOOTER or any(
+        map(is_address, line.cells)
+    ):
+        return False
+    first = next(filter(None, map(text_of, line.cells)), "")
+    rest = [text for text in map(text_of, line.cells) if text][1:]
+    return bool(_FOOTER.match(first)) and not any(re.search(r"[^\W\d]{2}", one) for one in rest)
+
+
+def _edit(body: list[Line], places: Mapping[int, Column], options: Options) -> dict[int, str]:
+    """Put staff's text into its cells. Returns the whole names that they gave, by line."""
+    if not options.cells and not options.skip:
+        return {}
+    positions, names = {line.number: at for at, line in enumerate(body)}, {}
+    index_of = {column: index for index, column in places.items()}
+    for key, text in options.cells.items():
+        number, _, header = key.partition(":")
+        if not number.isdecimal() or int(number) not in positions:
+            raise BadOption(f"No student is on line {number}.")
+        if header == "name" and not any(one.role == "name" for one in index_of):
+            names[int(number)] = text
+            continue
+        line, index = body[positions[int(number)]], index_of[named(index_of, header)]
+        cells = [*line.cells]
+        place(cells, index, text or " ")
+        body[positions[line.number]] = line._replace(cells=cells)
+    if strays := [one for one in options.skip if one not in positions and one > body[0].number]:
+        raise BadOption(f"No student is on line {strays[0]}.")
+    return names
+
+
+def _start_of(line: Line) -> str:
+    return " · ".join([text[:60] for text in map(text_of, line.cells) if text][:4])
 
 
 def _drained(lines: list[Line]) -> Iterator[Line]:
@@ -78,115 +140,3 @@ def _drained(lines: list[Line]) -> Iterator[Line]:
     lines.reverse()
     while lines:
         yield lines.pop()
-
-
-class _ColumnReader:
-    def __init__(self, index: int, column: Column, body: Sequence[Line], order: str | None) -> None:
-        self.index = index
-        self.column = column
-        self.dates: DateColumn | None = None
-        if column.role in ("awarded_on", "expires_on", "date_field"):
-            self.dates = DateColumn(column.header, self._first_lines(body), order)
-        # A cohort shares a few qualifications and dates, which need checking and storing once.
-        self._known: dict[Cell, str] = {}
-
-    def read(self, cell: Cell) -> str:
-        if (known := self._known.get(cell)) is not None:
-            return known
-        if isinstance(cell, Unreadable):
-            raise BadCell(cell.cause)
-        value = checked(self.column.role, cell)
-        if self.dates and value:
-            value = self.dates.read(value).isoformat()
-        if len(self._known) < _VALUES_REMEMBERED:
-            self._known[cell] = value
-        return value
-
-    def _first_lines(self, body: Sequence[Line]) -> dict[str, int]:
-        first: dict[str, int] = {}
-        for line in body:
-            if len(text := text_of(line.cell(self.index))) <= MAX_CELL_CHARACTERS:
-                first.setdefault(text, line.number)
-        return first
-
-
-class _RowReader:
-    def __init__(
-        self, columns: Mapping[int, Column], body: Sequence[Line], width: int, options: Options
-    ) -> None:
-        self.problems: list[Problem] = []
-        self._width = width
-        self._readers = [
-            _ColumnReader(index, column, body, options.date_order)
-            for index, column in columns.items()
-            if column.role != "ignore"
-        ]
-        self._headers = headers = {column.role: column.header for column in columns.values()}
-        name_roles = ("name", *NAME_ORDERS[options.name_order or "given-first"])
-        self._name_headers = {role: headers[role] for role in name_roles if role in headers}
-
-    def read(self, line: Line) -> Row | None:
-        """The row, or nothing if it adds to `problems`."""
-        if fault := line.fault or self._overflow(line):
-            self.problems.append(Problem(line.number, None, fault))
-            return None
-        problems_before = len(self.problems)
-        values, fields = {}, {}
-        for reader in self._readers:
-            column = reader.column
-            try:
-                value = reader.read(line.cell(reader.index))
-            except BadCell as bad:
-                self.problems.append(Problem(line.number, column.header, str(bad)))
-                continue
-            if column.role not in FIELD_ROLES:
-                values[column.role] = value
-            elif value:
-                fields[column.key] = value
-        name = self._name(line, values)
-        if values.get(EXPIRY):
-            fields[EXPIRY] = self._expiry(line, values)
-        if len(self.problems) > problems_before:
-            return None
-        email, qualification = values["email"], sys.intern(values["qualification"])
-        awarded_on = date.fromisoformat(values["awarded_on"])
-        file, number = values.get("file"), values.get("student_id", "")
-        return Row(line.number, name, email, qualification, awarded_on, fields, file, number)
-
-    def how(self) -> list[tuple[str, str]]:
-        how = [
-            ("Date order", reader.dates.order)
-            if reader.column.role == "awarded_on"
-            else (f"Date order of {reader.column.header}", reader.dates.order)
-            for reader in self._readers
-            if reader.dates and reader.dates.order
-        ]
-        if len(self._name_headers) > 1:
-            how.append(("Name", ", then ".join(self._name_headers.values())))
-        return how
-
-    def _expiry(self, line: Line, values: Mapping[str, str]) -> str:
-        try:
-            check_expiry(values[EXPIRY], values.get("awarded_on", ""))
-        except BadCell as bad:
-            self.problems.append(Problem(line.number, self._headers[EXPIRY], str(bad)))
-        return values[EXPIRY]
-
-    def _overflow(self, line: Line) -> str | None:
-        if len(line.cells) <= self._width:
-            return None
-        return (
-            "This row has more cells than the header. Give every column a header; in a text "
-            "file, put quotation marks around a cell that holds the separator."
-        )
-
-    def _name(self, line: Line, values: Mapping[str, str]) -> str:
-        """Join the name from its parts. Any may be empty, because some people have one name."""
-        if "name" in values or not self._name_headers.keys() <= values.keys():
-            return values.get("name", "")  # Whole, or already reported.
-        try:
-            return checked("name", " ".join(values[role] for role in self._name_headers))
-        except BadCell as bad:
-            headers = " and ".join(self._name_headers.values())
-            self.problems.append(Problem(line.number, headers, str(bad)))
-            return ""

@@ -1,10 +1,11 @@
 """What every format is read into, and the limits on it."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 from issuer_app.core.errors import Refusal
+from issuer_app.rosters.doubts import STRUCK_OUT, Doubt
 from issuer_app.rosters.rows import tidy
 
 MAX_ROWS = 250_000
@@ -30,13 +31,31 @@ class Unreadable:
     cause: str
 
 
+class Doubtful(str):
+    """A cell's text that the sheet itself casts doubt on, as by striking it out."""
+
+    doubt: Doubt
+
+    def __new__(cls, text: str, doubt: Doubt) -> Self:
+        made = super().__new__(cls, text)
+        made.doubt = doubt
+        return made
+
+
+class Merged(NamedTuple):
+    """Cells of one column that are shown as one. Lines count from 1, and columns from 0."""
+
+    first: int
+    last: int
+    column: int
+
+
 Cell = str | Unreadable
 
 NEVER_CALCULATED = Unreadable(
     "This formula has no saved result. Open the file in a spreadsheet, recalculate and save it."
 )
 FORMULA_ERROR = Unreadable("This formula ends in an error.")
-HIDDEN = "This row is hidden. Show it if the student graduates, and delete it if not."
 
 
 class Line(NamedTuple):
@@ -45,6 +64,11 @@ class Line(NamedTuple):
     cells: list[Cell]
     fault: str | None = None
     """What is wrong with the line as a whole."""
+    doubt: Doubt | None = None
+    width: int = 0
+    """In a text file: how many cells the line has, with empty ones at its end. 0 if it has none."""
+    spaced: bool = False
+    """Whether a space follows one of that line's separators, as it does a comma in a sentence."""
 
     def cell(self, index: int) -> Cell:
         return self.cells[index] if index < len(self.cells) else ""
@@ -55,6 +79,25 @@ class Sheet(NamedTuple):
     hidden: bool
     lines: Iterator[Line]
     """Read from the file as needed, and so usable only until the next sheet is asked for."""
+    hidden_columns: Collection[int] = ()
+    """Complete once the lines have been read."""
+
+
+def struck(cell: Cell) -> Cell:
+    return Doubtful(cell, STRUCK_OUT) if isinstance(cell, str) and cell.strip() else cell
+
+
+def merged_down(lines: Iterable[Line], merges: Mapping[int, Sequence[Merged]]) -> Iterator[Line]:
+    """Give each line the value of a merged cell that covers it. `merges` are by first line."""
+    covering: dict[int, tuple[int, Cell]] = {}
+    for line in lines:
+        if covering and not all(map(is_blank, line.cells)):
+            covering = {at: one for at, one in covering.items() if line.number <= one[0]}
+            for column, (_, cell) in covering.items():
+                place(line.cells, column, cell)
+        for _, last, column in merges.get(line.number, ()):
+            covering[column] = last, line.cell(column)
+        yield line
 
 
 def text_of(cell: Cell) -> str:

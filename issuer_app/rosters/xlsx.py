@@ -11,31 +11,47 @@ from functools import lru_cache
 from xml.etree.ElementTree import Element
 
 from issuer_app.rosters.archives import Archive, local_name
+from issuer_app.rosters.doubts import HIDDEN_ROW, STRUCK_OUT
 from issuer_app.rosters.number_formats import BUILT_IN, shown
 from issuer_app.rosters.tables import (
     FORMULA_ERROR,
-    HIDDEN,
     MAX_CELLS,
+    MAX_COLUMNS,
     NEVER_CALCULATED,
     Cell,
+    Doubtful,
     Line,
+    Merged,
     Sheet,
     TooLarge,
+    merged_down,
     place,
+    struck,
 )
 
-WORKBOOK = "xl/workbook.xml"
-
+_USUAL_PLACE = "xl/workbook.xml"
+_PACKAGE_LINKS = "_rels/.rels"
 _TRUE = ("1", "true")
 _ESCAPE = re.compile("_x([0-9A-Fa-f]{4})_")
+# They are listed after the rows, which are read as a stream.
+_MERGE = re.compile(rb"mergeCell ref=.([A-Z]{1,3})(\d{1,7}):[A-Z]{1,3}(\d{1,7})\D")
+
+
+def workbook_part(archive: Archive) -> str | None:
+    """Where the workbook is, if the archive holds one."""
+    if _USUAL_PLACE in archive or _PACKAGE_LINKS not in archive:
+        return _USUAL_PLACE if _USUAL_PLACE in archive else None
+    links = (link for link, _ in archive.elements(_PACKAGE_LINKS, "Relationship"))
+    parts = (link.get("Target", "") for link in links)
+    return next((one for one in parts if one.lower().endswith("workbook.xml")), None)
 
 
 class Workbook:
-    def __init__(self, archive: Archive) -> None:
+    def __init__(self, archive: Archive, workbook: str) -> None:
         self._archive = archive
         self._sheets: list[Element] = []
         self._from_1904 = self._awaits_calculation = False
-        for element, _ in archive.elements(WORKBOOK, "sheet", "workbookPr", "calcPr"):
+        for element, _ in archive.elements(workbook, "sheet", "workbookPr", "calcPr"):
             self._from_1904 |= element.get("date1904") in _TRUE
             self._awaits_calculation |= element.get("fullCalcOnLoad") in _TRUE
             if local_name(element) == "sheet":
@@ -44,8 +60,14 @@ class Workbook:
         self._parts: dict[str, str] = {}
         self._strings: list[str] = []
         self._formats: list[str | None] = ["General"]
-        for link, _ in archive.elements("xl/_rels/workbook.xml.rels", "Relationship"):
-            part = posixpath.normpath(posixpath.join("/xl", link.attrib["Target"])).lstrip("/")
+        self._struck: set[str | None] = set()
+        folder, name = posixpath.split("/" + workbook.lstrip("/"))
+        for link, _ in archive.elements(
+            posixpath.join(folder, "_rels", f"{name}.rels"), "Relationship"
+        ):
+            part = posixpath.normpath(
+                posixpath.join(folder, link.attrib["Target"].replace("\\", "/"))
+            )
             self._parts[link.attrib["Id"]] = part
             if link.attrib["Type"].endswith("/sharedStrings") and part in archive:
                 self._strings = self._read_strings(part)
@@ -56,7 +78,10 @@ class Workbook:
         for sheet in self._sheets:
             (link,) = (value for name, value in sheet.items() if name.endswith("}id"))
             hidden = sheet.get("state", "visible") != "visible"
-            yield Sheet(sheet.attrib["name"], hidden, self._lines(self._parts[link]))
+            columns: set[int] = set()
+            yield Sheet(
+                sheet.attrib["name"], hidden, self._lines(self._parts[link], columns), columns
+            )
 
     def _read_strings(self, part: str) -> list[str]:
         strings = []
@@ -67,31 +92,53 @@ class Workbook:
         return strings
 
     def _read_formats(self, part: str) -> list[str | None]:
-        codes, styles = dict(BUILT_IN), []
-        for element, ancestors in self._archive.elements(part, "numFmt", "xf"):
+        """Each style's number format. Notes the styles that strike text out, too."""
+        codes, styles, fonts = dict(BUILT_IN), list[int](), list[bool]()
+        for element, ancestors in self._archive.elements(part, "numFmt", "xf", "font"):
             if local_name(ancestors[-1]) == "numFmts":
                 codes[int(element.attrib["numFmtId"])] = element.attrib["formatCode"]
+            elif local_name(ancestors[-1]) == "fonts":
+                fonts.append(_is_struck(element))
             elif local_name(ancestors[-1]) == "cellXfs":
+                if any(fonts[int(element.get("fontId", 0)) :][:1]):
+                    self._struck.add(str(len(styles)))
                 styles.append(int(element.get("numFmtId", 0)))
         return [codes.get(style) for style in styles]
 
-    def _lines(self, part: str) -> Iterator[Line]:
-        number = 0
-        for row, _ in self._archive.elements(part, "row"):
-            number = int(row.get("r", number + 1))
-            namespace = row.tag.removesuffix("row")
-            cells: list[Cell] = []
-            index = -1
-            for cell in row.findall(namespace + "c"):
+    def _lines(self, part: str, hidden_columns: set[int]) -> Iterator[Line]:
+        merges: dict[int, list[Merged]] = {}
+        for letters, first, last in self._archive.search(part, _MERGE):
+            merge = Merged(int(first), int(last), _column_index(letters.decode()))
+            merges.setdefault(merge.first, []).append(merge)
+        yield from merged_down(self._rows(part, hidden_columns), merges)
+
+    def _rows(self, part: str, hidden_columns: set[int]) -> Iterator[Line]:
+        line = Line(0, [])
+        for element, _ in self._archive.elements(part, "row", "col"):
+            if element.tag.endswith("col"):
+                if element.get("hidden") in _TRUE:
+                    last = min(int(element.attrib["max"]), MAX_COLUMNS)
+                    hidden_columns.update(range(int(element.attrib["min"]) - 1, last))
+                continue
+            # Some programs start the same row again for each of its cells.
+            if (number := int(element.get("r", line.number + 1))) != line.number:
+                yield line
+                line = Line(
+                    number, [], doubt=HIDDEN_ROW if element.get("hidden") in _TRUE else None
+                )
+            namespace, index = element.tag.removesuffix("row"), len(line.cells) - 1
+            for cell in element.findall(namespace + "c"):
                 letters = cell.get("r", "").rstrip("0123456789")
                 index = _column_index(letters) if letters else index + 1
-                place(cells, index, self._value(cell, namespace))
-            yield Line(number, cells, HIDDEN if row.get("hidden") in _TRUE else None)
+                value = self._value(cell, namespace)
+                place(line.cells, index, struck(value) if cell.get("s") in self._struck else value)
+        yield line
 
     def _value(self, cell: Element, namespace: str) -> Cell:
         kind, value = cell.get("t", "n"), cell.findtext(namespace + "v")
         if kind == "inlineStr":
-            return "".join(map(_rich_text, cell.findall(namespace + "is")))
+            item = cell.find(namespace + "is")
+            return "" if item is None else _rich_text(item)
         if cell.find(namespace + "f") is not None:
             # Programs that cannot calculate leave nothing, or a zero and a request to recalculate.
             placeholder = self._awaits_calculation and value in ("", "0")
@@ -129,7 +176,13 @@ def _rich_text(item: Element) -> str:
         for piece in child.iter()
         if piece.tag.endswith("}t")
     ]
-    return _unescaped("".join(pieces))
+    text = _unescaped("".join(pieces))
+    has_runs = len(item) > 1 or (len(item) == 1 and len(item[0]) > 0)
+    return Doubtful(text, STRUCK_OUT) if has_runs and _is_struck(item) else text
+
+
+def _is_struck(font: Element) -> bool:
+    return any(local_name(one) == "strike" and one.get("val", "1") in _TRUE for one in font.iter())
 
 
 def _unescaped(text: str) -> str:

@@ -2,7 +2,7 @@
 
 from datetime import datetime
 
-from sqlalchemy import ForeignKey, String
+from sqlalchemy import JSON, ForeignKey, String
 from sqlalchemy.orm import Mapped, mapped_column
 
 from diploma_format.record import new_id
@@ -26,6 +26,15 @@ class School(Model):
     agreed_version: Mapped[int | None]
     check_url: Mapped[str | None]
     """The school's own copy of verify.html, to which its codes lead in place of the portal."""
+    mail_message: Mapped[str] = mapped_column(default="")
+    """The school's own words in the mail that brings a diploma."""
+    reply_to: Mapped[str | None]
+    time_zone: Mapped[str | None]
+    """The one in which staff last gave a release time."""
+    column_choices: Mapped[dict[str, dict[str, str]] | None] = mapped_column(
+        JSON(none_as_null=True)
+    )
+    """The roles that staff gave to columns, by the fingerprint of a roster's headers."""
     privacy_notice: Mapped[str] = mapped_column(default="")
     retention_months: Mapped[int | None]
     log_id: Mapped[str] = mapped_column(String(23), default=new_id)

@@ -23,9 +23,9 @@ from issuer_app.core.models import Lease
 from issuer_app.core.settings import Settings
 from issuer_app.installation.registry_setup import resend_registrars
 from issuer_app.installation.site import Site
-from issuer_app.issuing import cohorts, reconciling, stage2_render, stage4_register
+from issuer_app.issuing import cohorts, embargo, reconciling, stage2_render, stage4_register
 from issuer_app.issuing.models import Draft
-from issuer_app.letters import wording
+from issuer_app.letters import delivery, wording
 from issuer_app.mail import sending
 from issuer_app.operations import balances
 from issuer_app.privacy import erasure, scrubbing
@@ -56,6 +56,7 @@ def due(db: Session, settings: Settings) -> Iterator[str]:
     """The jobs that are due, the most urgent first."""
     yield from (f"revoke {batch}" for batch in db.scalars(revoking.waiting()).all())
     yield from (f"resend {cohort}" for cohort in db.scalars(stage4_register.lost()).all())
+    yield from (f"release {school}" for school in db.scalars(embargo.schools_due()).all())
     if settings.smtp_url and sending.due(db, 1):
         yield "mail"
     cohort_ids = db.scalars(queries.waiting_cohorts().with_only_columns(Cohort.id)).all()
@@ -100,6 +101,11 @@ def _confirm(site: Site, cohort_id: str) -> Again:
     if not cohorts.advance(site, cohort_id):
         return _POLL
     notices.tell_of_corrections(site.db, site.vault)
+    return None
+
+
+def _release(site: Site, school_id: str) -> Again:
+    embargo.lift_due(site.db, int(school_id))
     return None
 
 
@@ -157,7 +163,7 @@ def _retention(site: Site) -> Again:
 
 
 def _mail(site: Site) -> Again:
-    sending.send_due(site.database, site.settings, partial(wording.write, site))
+    sending.send_due(site.database, site.settings, partial(wording.write, site), delivery.note)
     return None
 
 
@@ -184,6 +190,7 @@ def _tidy(site: Site) -> Again:
 _KINDS: dict[str, Callable[..., Again]] = {
     "render": _render,
     "confirm": _confirm,
+    "release": _release,
     "resend": _resend,
     "reconcile": _reconcile,
     "revoke": _revoke,

@@ -99,9 +99,7 @@ def test_old_links_open_what_they_opened_and_no_more(portal):
         return visitor.diplomas()
 
     assert IDS["plain"] in entered("sign_in")
-    assert entered("siblings_sign_in", 'This is me<span class="unseen"> Luka') == {
-        IDS["sibling_other"]
-    }
+    assert entered("siblings_sign_in", "This is me Luka") == {IDS["sibling_other"]}
     assert entered("private_address", "Confirm") == {IDS["two_awards_1"], IDS["two_awards_2"]}
     for link in ("notice", "progress", "erasure_progress", "invitation"):
         assert portal.visitor().get(LINKS[link]).status_code == 200

@@ -1,19 +1,51 @@
-"""A band of flowing lines down the left edge."""
+"""A band of flowing lines down the left edge, with a medallion, and an engraved corner."""
 
 from reportlab.pdfgen.canvas import Canvas
 
 from diploma_format.render.artwork.drawing import Artwork, Ornament
-from diploma_format.render.artwork.shapes import at
+from diploma_format.render.artwork.shapes import at, rosette, star
 from diploma_format.render.colours import Palette
 
 _BAND = 168
 _STRANDS = 34
+_MEDALLION_LEVEL = 104
 
 
 def _frame(canvas: Canvas, width: float, height: float, palette: Palette) -> None:
-    canvas.rect(_BAND - 1, 0, 6, height, stroke=False, fill=True)
+    with at(canvas, 0, 0):
+        canvas.setFillColorRGB(*palette.ground)
+        canvas.rect(0, 0, width, height, stroke=False, fill=True)
+    with at(canvas, width - 30, height - 24):
+        canvas.setStrokeColorRGB(*palette.ground.mixed(palette.accent, 0.22))
+        canvas.setLineWidth(0.3)
+        rosette(canvas, 72, 74, 190, 34)
+        rosette(canvas, 48, 22, 82, 16)
+    canvas.rect(_BAND - 1, 0, 5, height, stroke=False, fill=True)
+    canvas.setLineWidth(0.4)
+    canvas.line(_BAND + 7, 0, _BAND + 7, height)
+    with at(canvas, 0, 0):
+        _band(canvas, height, palette)
+    with at(canvas, _BAND + 2, _MEDALLION_LEVEL):
+        _medallion(canvas, palette)
+
+
+def _medallion(canvas: Canvas, palette: Palette) -> None:
+    for radius, colour in ((48, palette.ground), (45, palette.accent), (43.5, palette.ink)):
+        canvas.setFillColorRGB(*colour)
+        canvas.circle(0, 0, radius, stroke=False, fill=True)
+    canvas.setLineWidth(0.3)
+    rosette(canvas, 40, 21, 40, 8)
+    canvas.setStrokeColorRGB(*palette.ground)
+    canvas.circle(0, 0, 41)
+    canvas.circle(0, 0, 19)
+    canvas.setFillColorRGB(*palette.accent)
+    with at(canvas, 0, 0, 45):
+        star(canvas, 4, 11, 3.5)
     canvas.setFillColorRGB(*palette.ground)
-    canvas.rect(_BAND + 4, 0, width, height, stroke=False, fill=True)
+    star(canvas, 4, 16, 3.5)
+
+
+def _band(canvas: Canvas, height: float, palette: Palette) -> None:
     band = canvas.beginPath()
     band.rect(0, 0, _BAND, height)
     canvas.setFillColorRGB(*palette.ink)

@@ -23,6 +23,7 @@ class Assets:
     background: Background | None = None
     text_font: Face | None = None
     heading_font: Face | None = None
+    fallback_font: Face | None = None
     signatures: Mapping[int, Picture] = field(default_factory=dict)  # By signatory.
 
 
@@ -41,6 +42,7 @@ def load_assets(settings: Settings, files: Mapping[str, bytes]) -> Assets:
         background=load("background", read_background),
         text_font=load("fonts.text", load_font),
         heading_font=load("fonts.heading", load_font),
+        fallback_font=load("fonts.fallback", load_font),
         signatures={
             index: signature
             for index in range(len(settings.signatories))

@@ -16,7 +16,7 @@ from diploma_format.render.layout.setter import Setter, Text
 from diploma_format.render.layout.sheet import Sheet
 from diploma_format.render.pdf.document import Page, PlacedLine, Scope
 from diploma_format.render.pdf.qr import PlacedSymbol, Symbol
-from diploma_format.render.settings import Settings
+from diploma_format.render.settings import SLOT, Settings, column_key, filled_in
 from diploma_format.render.text.breaking import even_rows
 from diploma_format.render.text.characters import visible
 from diploma_format.render.text.faces import Style
@@ -94,13 +94,17 @@ class Layout:
             for month in range(1, 13):
                 self.setter.text(self._date(date(2000, month, 28)), roles.date, Scope.AWARD, width)
 
-        record = _plain_record()
+        named = dict.fromkeys(settings.named_columns, "0")
+        record = _plain_record()._replace(details=named)
         with blaming("wording.registry_label"):
             self._registration(record)
         if self._arrange(record) is None:
             cause = "Too little height is left for a name and a qualification. Enlarge the area."
             raise DesignError("text_area", cause)
-        if self._arrange(record._replace(details={each.column: "0" for each in fields})) is None:
+        if (
+            self._arrange(record._replace(details=named | {each.column: "0" for each in fields}))
+            is None
+        ):
             raise DesignError("fields", f"{len(fields)} fields do not fit on the page.")
 
     def _place_head(self, school: str) -> list[PlacedLine]:
@@ -150,16 +154,22 @@ class Layout:
         _require("The name", record.recipient_name)
         _require("The qualification", record.qualification)
         heading, opening, award = self._phrases(scale)
+        if self._settings.named_columns:
+            heading, opening, award = self._own_phrases(record, scale)
         name = self._set("The name", record.recipient_name, roles.name, Scope.STUDENT, scale)
         qualification = self._set(
             "The qualification", record.qualification, roles.qualification, Scope.AWARD, scale
         )
+        key = self._settings.honours_in(record.details)
+        words = record.details[key] if key else ""
+        honours = self._set("The honours", words, roles.honours, Scope.STUDENT, scale)
         texts = (
             (heading, 0),
             (opening, 1 if heading.lines else 0),
             (name, 0.8),
             (award, 0.8),
             (qualification, 0.9),
+            (honours, 0.3),
         )
         return [
             _Row([_Cell([text], self._width)], text.height, gap)
@@ -168,19 +178,38 @@ class Layout:
         ]
 
     def _set_phrases(self, scale: float) -> list[Text]:
-        roles, texts = self._roles, []
-        phrases = {"heading": roles.heading, "opening": roles.phrase, "award": roles.phrase}
-        for key, role in phrases.items():
+        texts = []
+        for key, words, role in self._wording():
             with blaming(f"wording.{key}"):
-                words = getattr(self._settings.wording, key)
                 texts.append(self.setter.text(words, role, Scope.COHORT, self._width, 0, scale))
         return texts
 
+    def _own_phrases(self, record: Record, scale: float) -> Iterator[Text]:
+        for (_, words, role), shared in zip(self._wording(), self._phrases(scale), strict=True):
+            own = filled_in(words, record.details)
+            yield (
+                self._set("The wording", own, role, Scope.AWARD, scale)
+                if SLOT.search(words)
+                else shared
+            )
+
+    def _wording(self) -> list[tuple[str, str, Role]]:
+        roles = self._roles
+        phrases = {"heading": roles.heading, "opening": roles.phrase, "award": roles.phrase}
+        return [(key, getattr(self._settings.wording, key), role) for key, role in phrases.items()]
+
     def _details(self, record: Record, scale: float) -> list[_Row]:
         """A grid in which a long entry spans as many columns as it needs."""
+        honours, named = self._settings.honours_in(record.details), self._settings.named_columns
         entries = [
-            (f"The detail {key[:40]!r}", self._label(key), value, Scope.STUDENT)
+            (
+                f"The detail {key[:40]!r}",
+                self._label(key),
+                self._settings.spelled(value),
+                Scope.STUDENT,
+            )
             for key, value in record.details.items()
+            if key != honours and not (named and column_key(key) in named)
         ]
         if record.expires_on:
             label = self._settings.wording.expiry_label
@@ -215,6 +244,18 @@ class Layout:
             yield from sheet.date_caption
         if self._settings.signatories:
             yield from sheet.foot
+            for signatory, rule in sheet.varying_signatories:
+                texts = [
+                    self._set(
+                        "The signatory",
+                        filled_in(words, record.details),
+                        role,
+                        Scope.AWARD,
+                        room=rule,
+                    )
+                    for words, role in zip(signatory, (roles.signatory, roles.title), strict=True)
+                ]
+                yield from self.setter.stack(texts, rule, rule.bottom - 3)
             yield from self._labelled_id(record.id)
         else:
             text = self._set("The ID", record.id, roles.id, Scope.STUDENT, room=sheet.id)

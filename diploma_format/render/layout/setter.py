@@ -76,7 +76,8 @@ class Setter:
 def _style(role: Role, assets: Assets) -> Style:
     """The role's style in the school's fonts. Each is the last resort where the other leads."""
     text, heading = assets.text_font, assets.heading_font
-    own, spare = (heading or text, text) if role.heading else (text, heading)
+    own, other = (heading or text, text) if role.heading else (text, heading)
+    spare = tuple(filter(None, (other, assets.fallback_font)))
     if own is None:
         return role.style._replace(spare=spare)
     # One file has one slant, and letter-spacing would pull a script face apart.

@@ -11,7 +11,7 @@ from diploma_format.render.layout.code import BLACK, TILE
 from diploma_format.render.layout.setter import Setter, Text
 from diploma_format.render.pdf.document import PlacedLine, Scope
 from diploma_format.render.pdf.pictures import Picture
-from diploma_format.render.settings import Settings
+from diploma_format.render.settings import SLOT, Settings, Signatory
 from diploma_format.render.themes import Role
 from diploma_format.render.wording import ready_wording
 
@@ -54,6 +54,7 @@ class Sheet:
         self.date: Area | None = None
         self.date_caption: list[PlacedLine] = []
         self.foot: list[PlacedLine] = []
+        self.varying_signatories: list[tuple[Signatory, Area]] = []  # Each with its rule.
 
         self.warning = self._band(self._area.top - _WARNING_HEIGHT, _WARNING_HEIGHT)
         self.school, top = self._head(self.warning.bottom)
@@ -198,7 +199,10 @@ class Sheet:
             self._fixed(f"signatories.{index}.name", name, self._roles.signatory, rule.width),
             self._fixed(f"signatories.{index}.title", title, self._roles.title, rule.width),
         ]
-        self.foot += self._setter.stack(texts, rule, rule.bottom - 3)
+        if SLOT.search(name + title):
+            self.varying_signatories.append((Signatory(name, title), rule))
+        else:
+            self.foot += self._setter.stack(texts, rule, rule.bottom - 3)
         if signature := self._assets.signatures.get(index):
             room = rule._replace(bottom=rule.bottom + 1, height=_SIGNATURE_HEIGHT - 1)
             self._add_picture(signature, room)

@@ -53,7 +53,7 @@ def read_background(pdf: bytes, after: Background | None = None) -> Background:
     body = after.body.copy() if after else Body()
     with reading.opened(reading.from_header(pdf), strict=False) as reader:
         page = reader.pages[0]
-        _check_annotations(page)
+        check_annotations(page)
         size, placement = _placement(page)
         resources, blending, layers = _parts(reader, page)
         drawing = _drawing(page, [resources, blending, layers])
@@ -67,7 +67,7 @@ def read_background(pdf: bytes, after: Background | None = None) -> Background:
     return Background(size, body, form, page_entries, catalog_entries)
 
 
-def _check_annotations(page: PageObject) -> None:
+def check_annotations(page: PageObject) -> None:
     for annotation in (each.get_object() for each in listed(page, "/Annots")):
         if isinstance(annotation, DictionaryObject) and (
             entry(annotation, "/Subtype") not in ("/Link", "/Popup")

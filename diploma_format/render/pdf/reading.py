@@ -52,21 +52,28 @@ def opened(pdf: bytes, *, strict: bool) -> Iterator[PdfReader]:
     With `strict`, the cross-reference sections must be readable as they stand.
     """
     logging.getLogger("pypdf").addHandler(_SILENCE)  # Or it prints each flaw that it forgives.
-    reader = None
-    try:
+    with failing_as_damage(_ENCRYPTED if b"/Encrypt" in pdf else DAMAGED):
         reader = PdfReader(BytesIO(pdf), strict=strict)
+    with failing_as_damage():
         reader.strict = False  # Sound files from well-known programs repeat a key here and there.
         if reader.is_encrypted:
             raise RenderError(_ENCRYPTED)
         if not reader.pages:
             raise RenderError("The PDF has no pages.")
         yield reader
+
+
+@contextmanager
+def failing_as_damage(cause: str = DAMAGED) -> Iterator[None]:
+    """Turn whatever pypdf raises into a `RenderError`."""
+    try:
+        yield
     except RenderError:
         raise
     except LimitReachedError:
         raise RenderError("The PDF is too large or too deeply nested once unpacked.") from None
     except Exception as error:  # pypdf meets damage with errors of every kind.
-        raise RenderError(_ENCRYPTED if not reader and b"/Encrypt" in pdf else DAMAGED) from error
+        raise RenderError(cause) from error
 
 
 def entry(dictionary: DictionaryObject, key: str, default: Any = None) -> Any:

@@ -6,8 +6,9 @@ import unicodedata
 from diploma_format.render.errors import Unprintable
 
 # Correct spelling needs these, and no font needs a glyph for them: the zero-width space, the two
-# joiners, the three direction marks (which override nothing) and the variation selectors.
-_INVISIBLE = re.compile("[\u200b-\u200f\u061c\ufe00-\ufe0f\U000e0100-\U000e01ef]")
+# joiners, the three direction marks (which override nothing), the variation selectors and
+# Mongolian's vowel separator.
+_INVISIBLE = re.compile("[\u200b-\u200f\u061c\u180b-\u180f\ufe00-\ufe0f\U000e0100-\U000e01ef]")
 
 _REFUSED_CATEGORIES = {
     "Cc": "is a control character",
@@ -36,6 +37,6 @@ def check_characters(text: str) -> None:
             raise unprintable(char, cause)
 
 
-def unprintable(char: str, cause: str) -> Unprintable:
+def unprintable(char: str, cause: str, advice: str = "Remove or replace it.") -> Unprintable:
     name = unicodedata.name(char, _CONTROL_NAMES.get(char, "unnamed"))
-    return Unprintable(f"U+{ord(char):04X} ({name}) {cause}. Remove or replace it.")
+    return Unprintable(f"U+{ord(char):04X} ({name}) {cause}. {advice}")

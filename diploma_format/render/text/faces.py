@@ -21,8 +21,10 @@ _NOTO_SCRIPTS = (
 _CJK_LANGUAGES = ("ja", "ko", "zh-Hans", "zh-Hant", "zh-HK")  # In the collection's order.
 
 _ACCENT = re.compile("[\u0300-\u036f\u1ab0-\u1aff\u1dc0-\u1dff]")
-# Kana, or an ideographic variation selector: the Japanese face holds the variants used in names.
-_JAPANESE = re.compile("[\u3041-\u30fa\uff66-\uff9d\U000e0100-\U000e01ef]")
+# Kana, or a variant of an ideograph: the Japanese face holds the variants used in names.
+_JAPANESE = re.compile(
+    "[\u3041-\u30fa\ufa0e-\ufa6d\uff66-\uff9d\U000e0100-\U000e01ef]|[\u3400-\u9fff][\ufe00-\ufe02]"
+)
 _KOREAN = re.compile("[\u1100-\u11ff\u3131-\u318e\uac00-\ud7a3]")
 _CJK_HINTS = {
     "ja": r"ja\b",
@@ -41,7 +43,7 @@ class Style(NamedTuple):
     lining_figures: bool = False
     sans: bool = False
     own: "Face | None" = None  # Tried before the built-in faces.
-    spare: "Face | None" = None  # Tried after them.
+    spare: tuple["Face", ...] = ()  # Tried after them.
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,7 +89,7 @@ def faces_for(text: str, style: Style, language: str | None) -> tuple[Face, ...]
     if not style.sans and _ACCENT.search(unicodedata.normalize("NFC", text)):
         faces = faces[1:]
     if style.own or style.spare:
-        return tuple(filter(None, (style.own, *faces, style.spare)))
+        return tuple(filter(None, (style.own, *faces, *style.spare)))
     return faces
 
 

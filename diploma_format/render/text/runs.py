@@ -13,6 +13,10 @@ from diploma_format.render.text.characters import check_characters, unprintable,
 from diploma_format.render.text.faces import Face
 
 _SHARED_SCRIPTS = ("Zyyy", "Zinh", "Zzzz")  # Common, inherited and unknown.
+_ADD_A_FONT = (
+    "Give the design a font that has it, such as the Noto font for its script: as “Fallback font” "
+    "in the portal, or as fonts.fallback in design.toml."
+)
 _PLAIN_LATIN = re.compile("[ -\u024f\u1e00-\u1eff]*")
 
 
@@ -85,5 +89,5 @@ def _face_for(letter: str, faces: Sequence[Face]) -> Face:
             return face
     for char in letter:
         if not any(face.covers(char) for face in faces):
-            raise unprintable(char, "is in none of the diploma's fonts")
+            raise unprintable(char, "is in none of the diploma's fonts", _ADD_A_FONT)
     raise unprintable(visible(letter)[-1], "cannot be combined with the character before it")

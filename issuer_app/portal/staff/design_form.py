@@ -25,7 +25,7 @@ TEXT_KEYS = (
 COLOUR_KEYS = tuple(f"colours.{name}" for name in ("ink", "soft_ink", "accent", "ground"))
 NUMBER_KEYS = tuple(f"text_area.{side}" for side in ("left", "top", "right", "bottom"))
 FILE_KEYS = (
-    *("logo", "background", "fonts.text", "fonts.heading"),
+    *("logo", "background", "fonts.text", "fonts.heading", "fonts.fallback"),
     *(f"signatories.{n}.image" for n in range(SIGNATORIES)),
 )
 

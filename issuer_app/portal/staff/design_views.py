@@ -6,10 +6,12 @@ from flask import Blueprint, Response, abort, flash, redirect, render_template, 
 from flask.typing import ResponseReturnValue
 
 from issuer_app.accounts.models import Role
+from issuer_app.core.errors import NotFound, Refusal
 from issuer_app.designs import links, services
 from issuer_app.designs.bundles import BadDesign, Bundle
 from issuer_app.designs.pictures import page_picture
 from issuer_app.portal.access import Who, allow, current_account, current_school
+from issuer_app.portal.forms import refusals_shown
 from issuer_app.portal.staff import design_form
 from issuer_app.web.context import current_db, current_site
 from issuer_app.web.downloads import download
@@ -37,20 +39,44 @@ def save() -> ResponseReturnValue:
     }
     try:
         design = design_form.edited(design, request.form, uploads)
-        services.save(current_db(), current_school(), design, draft=not use)
+        services.save(current_db(), current_school(), design, _name(), draft=not use)
     except BadDesign as fault:
         return {"fault": str(fault), "key": fault.key} if live else _page(design, str(fault))
     if live:
         return {"fault": None}
-    flash("New diplomas now get this design." if use else "The draft is saved.")
-    return redirect(url_for(".edit"))
+    chosen = "This design can now be chosen." if _name() else "New diplomas now get this design."
+    flash(chosen if use else "The draft is saved. Diplomas get it once it is put into use.")
+    return _back(_name())
+
+
+@pages.post("/new")
+@allow(Who.STAFF)
+def add() -> ResponseReturnValue:
+    """Start a further design, as a draft, from the one that is being looked at."""
+    db, school = current_db(), current_school()
+    with refusals_shown():
+        name = services.name_for(db, school, request.form.get("name", ""))
+        if name in services.names(db, school):
+            raise Refusal("Give the new design a name that no other has.")
+        services.save(db, school, _working_copy(), name, draft=True)
+        return _back(name)
+    return _back(_name())
 
 
 @pages.post("/discard")
 @allow(Who.STAFF)
 def discard() -> ResponseReturnValue:
-    services.discard_draft(current_db(), current_school())
-    return redirect(url_for(".edit"))
+    db, school, name = current_db(), current_school(), _name()
+    services.discard_draft(db, school, name)
+    return _back(name if name in services.names(db, school) else "")
+
+
+@pages.post("/remove")
+@allow(Who.APPROVER)
+def remove() -> ResponseReturnValue:
+    services.retire(current_db(), current_school(), _name())
+    flash("The design is removed. Its diplomas keep it for their corrections.")
+    return _back("")
 
 
 @pages.get("/specimen.<any(png, pdf):kind>")
@@ -64,9 +90,21 @@ def specimen(kind: str) -> ResponseReturnValue:
     return Response(page_picture(pdf).png, mimetype="image/png")
 
 
+def _name() -> str:
+    """The name of the design that the address asks for."""
+    known = services.names(current_db(), current_school())
+    if (name := services.spelled(known, request.args.get("design", ""))) is None:
+        raise NotFound("There is no such design. It may have been removed.")
+    return name
+
+
+def _back(name: str) -> ResponseReturnValue:
+    return redirect(url_for(".edit", design=name or None))
+
+
 def _working_copy() -> Bundle:
-    site = current_site()
-    return services.bundle(site.db, services.current_id(site.db, current_school(), or_draft=True))
+    db = current_db()
+    return services.bundle(db, services.current_id(db, current_school(), _name(), or_draft=True))
 
 
 def _page(design: Bundle, fault: str = "") -> str:
@@ -81,6 +119,8 @@ def _page(design: Bundle, fault: str = "") -> str:
         bases=BUILT_IN,
         signatories=design_form.SIGNATORIES,
         fault=fault,
-        is_draft=services.current_id(site.db, school, or_draft=True)
-        != services.current_id(site.db, school),
+        name=_name(),
+        names=services.names(site.db, school),
+        in_use=services.current(site.db, school),
+        is_draft=bool(services.draft_id(site.db, school, _name())),
     )

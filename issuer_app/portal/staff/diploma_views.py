@@ -2,22 +2,31 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from datetime import date
+from math import ceil
 from typing import Any
 
-from flask import Blueprint, redirect, render_template, request, url_for
+from flask import Blueprint, abort, flash, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
-from sqlalchemy import Select, select
+from sqlalchemy import Select
 
 from issuer_app.audit import log
-from issuer_app.awards import files, handing_out, holders, listing, queries, search
-from issuer_app.awards.models import Cohort, Diploma, Origin, Revocation, State
-from issuer_app.core import leases
+from issuer_app.awards import files, handing_out, holders, listing, parts, queries, search
+from issuer_app.awards.filters import Filter
+from issuer_app.awards.models import Cohort, Diploma, Revocation, State, cohort_name
+from issuer_app.core import leases, times
+from issuer_app.core.database import now
 from issuer_app.core.errors import Refusal
 from issuer_app.core.streams import zip_stream
-from issuer_app.issuing import cancelling, drafts, stage2_render
+from issuer_app.designs import services as designs
+from issuer_app.exports import printing
+from issuer_app.issuing import cancelling, drafts, embargo, stage2_render
+from issuer_app.letters import delivery
 from issuer_app.portal.access import Who, allow, current_account, current_school
+from issuer_app.portal.forms import refusals_shown
 from issuer_app.portal.staff.attention_views import attention
 from issuer_app.schools import funds
+from issuer_app.web import downloads
 from issuer_app.web.context import cached, current_db, current_site
 from issuer_app.web.downloads import diploma_download, streamed
 from registry_contract.errors import ChainError
@@ -25,6 +34,7 @@ from registry_contract.errors import ChainError
 pages = Blueprint("diplomas", __name__)
 
 _PAGE_SIZE = 50
+_COHORTS_OFFERED = 200
 
 
 @pages.get("/diplomas/")
@@ -33,20 +43,32 @@ def index() -> ResponseReturnValue:
     site, school, words = current_site(), current_school(), request.args.get("q", "").strip()
     low = _balance_is_low()  # Before the log is locked, as it waits for a node.
     _log("to list diplomas")
+    only = _filter()
     if words:
         skip = _number("skip") or 0
-        found = search.find(site.db, school, words[:200], abs(skip) % 10**6, _PAGE_SIZE + 1)
-        page = _page(found, q=words, skip=skip + _PAGE_SIZE)
+        found = search.find(site.db, school, words[:200], abs(skip) % 10**6, _PAGE_SIZE + 1, only)
+        page = _page(found, skip=skip + _PAGE_SIZE)
     else:
-        page = _ranked_page(queries.newest_first(school))
-    return render_template("staff/diplomas.html", words=words, low=low, **attention(), **page)
+        page = _ranked_page(only.applied(queries.newest_first(school)))
+    confirmed = queries.own_cohorts(school).where(Cohort.problems.is_(None)).limit(_COHORTS_OFFERED)
+    return render_template(
+        "staff/diplomas.html",
+        words=words,
+        low=low,
+        only=only,
+        cohorts=site.db.scalars(confirmed).all(),
+        qualifications=queries.qualifications(site.db, school),
+        progress=delivery.of(site.db, page["rows"]),
+        **attention(),
+        **page,
+    )
 
 
 @pages.get("/diplomas.csv")
 @allow(Who.STAFF)
 def as_csv() -> ResponseReturnValue:
     _log("to export the list of diplomas")
-    every = queries.newest_first(current_school())
+    every = _filter().applied(queries.newest_first(current_school()))
     return streamed(
         lambda: listing.csv_lines(queries.stream(current_db(), every)), "diplomas.csv", "text/csv"
     )
@@ -64,6 +86,11 @@ def show(diploma_id: str) -> ResponseReturnValue:
         "staff/diploma.html",
         diploma=diploma,
         revocation=revocation,
+        progress=delivery.of(site.db, [diploma])[diploma.id],
+        design=designs.name_of(site.db, diploma.design_id),
+        cohort=site.db.get_one(Cohort, diploma.cohort_id),
+        whole=diploma.part_of and queries.current_version(site.db, diploma.part_of),
+        parts=parts.of(site.db, diploma.award_id),
         current=queries.current_version(site.db, diploma.award_id),
         waiting=[
             one
@@ -85,11 +112,10 @@ def download(diploma_id: str) -> ResponseReturnValue:
 @allow(Who.STAFF)
 def cohorts() -> ResponseReturnValue:
     site, school, skip = current_site(), current_school(), abs(_number("skip") or 0)
-    own = select(Cohort).filter_by(school_id=school.id).where(Cohort.origin != Origin.UNKNOWN)
-    newest = own.order_by(Cohort.created_at.desc())
-    found = site.db.scalars(newest.offset(skip).limit(_PAGE_SIZE + 1)).all()
+    found = site.db.scalars(queries.own_cohorts(school).offset(skip).limit(_PAGE_SIZE + 1)).all()
     return render_template(
         "staff/cohorts.html",
+        held={one.id: embargo.until(site.db, one) for one in found},
         drafts=[
             (draft, drafts.request_of(site.vault, draft)) for draft in drafts.of(site.db, school)
         ],
@@ -103,14 +129,20 @@ def cohort(cohort_id: str) -> ResponseReturnValue:
     site, school = current_site(), current_school()
     found = queries.get_cohort(site.db, school, cohort_id)
     _log("to list diplomas")
+    page = _ranked_page(queries.newest_first(school).filter_by(cohort_id=found.id))
     return render_template(
         "staff/cohort.html",
+        until=embargo.until(site.db, found),
+        mail=delivery.counts(site.db, found),
+        progress=delivery.of(site.db, page["rows"]),
+        orders=printing.ORDERS,
+        print_parts=ceil(found.size / printing.MAX_DIPLOMAS),
         cohort=found,
         revoked=_is_revoked(found),
         rendered=found.size - stage2_render.count_left(site.db, found.id),
         delay=leases.delay_of(site.db, found.id),
         working=leases.worker_is_running(site.db),
-        **_ranked_page(queries.newest_first(school).filter_by(cohort_id=found.id)),
+        **page,
     )
 
 
@@ -120,6 +152,45 @@ def cancel(cohort_id: str) -> ResponseReturnValue:
     found = queries.get_cohort(current_db(), current_school(), cohort_id)
     cancelling.cancel(current_db(), found, current_account().email)
     return redirect(url_for(".cohort", cohort_id=cohort_id))
+
+
+@pages.post("/cohorts/<cohort_id>/release")
+@allow(Who.APPROVER)
+def release(cohort_id: str) -> ResponseReturnValue:
+    """Release the cohort now, or give it another time."""
+    db, school, form = current_db(), current_school(), request.form
+    found, time = queries.get_cohort(db, school, cohort_id), now()
+    with refusals_shown():
+        if "now" not in form:
+            time = times.parse(form.get("release_at", ""), times.zone(form.get("time_zone")))
+            if time < now():
+                raise Refusal("That time has passed. Give a later one, or release the cohort now.")
+            school.time_zone = form.get("time_zone")
+        embargo.move(db, found, time, current_account().email)
+        flash("The cohort is released." if "now" in form else "The release time is changed.")
+    return redirect(url_for(".cohort", cohort_id=found.id))
+
+
+@pages.post("/cohorts/<cohort_id>/name")
+@allow(Who.STAFF)
+def rename(cohort_id: str) -> ResponseReturnValue:
+    found = queries.get_cohort(current_db(), current_school(), cohort_id)
+    found.name = cohort_name(request.form.get("name", ""))
+    return redirect(url_for(".cohort", cohort_id=found.id))
+
+
+@pages.get("/cohorts/<cohort_id>/print.pdf")
+@allow(Who.STAFF)
+def print_run(cohort_id: str) -> ResponseReturnValue:
+    site, order = current_site(), request.args.get("order", "roster")
+    found = queries.get_cohort(site.db, current_school(), cohort_id)
+    if order not in printing.ORDERS:
+        abort(400)
+    part, artwork = abs(_number("part") or 1), "no_artwork" not in request.args
+    pdf = printing.print_run(
+        site, found, current_account().email, order, artwork=artwork, part=part
+    )
+    return downloads.download(pdf, f"print-{found.id}{f'-{part}' * (part > 1)}.pdf")
 
 
 @pages.get("/cohorts/<cohort_id>/diplomas.zip")
@@ -147,6 +218,16 @@ def _is_revoked(cohort: Cohort) -> bool:
     )
 
 
+def _filter() -> Filter:
+    given, year = request.args, _number("year")
+    return Filter(
+        given.get("cohort") or None,
+        given.get("qualification") or None,
+        year if year and 0 < year <= date.max.year else None,
+        given.get("state", type=State),
+    )
+
+
 def _log(why: str) -> None:
     log.access(current_db(), current_school().id, current_account().email, why)
 
@@ -158,7 +239,8 @@ def _ranked_page(query: Select[Diploma]) -> dict[str, Any]:
 
 
 def _page(found: Sequence[object], **next_page: Any) -> dict[str, Any]:
-    more = url_for(str(request.endpoint), **(request.view_args or {}), **next_page)
+    kept: dict[str, Any] = {name: request.args.get(name) or None for name in ("q", *Filter._fields)}
+    more = url_for(str(request.endpoint), **(request.view_args or {}), **kept, **next_page)
     return {"rows": found[:_PAGE_SIZE], "more": more if len(found) > _PAGE_SIZE else None}
 
 

@@ -34,10 +34,21 @@ class UploadForm(Form):
     pdfs = MultipleFileField(
         "Finished PDFs (optional)",
         description=(
-            "Only if you make your diplomas elsewhere: the PDFs, or one ZIP of them. The roster "
-            "then needs a column “file” with each one’s name."
+            "Only if you make them elsewhere: the PDFs, a ZIP of them, or one PDF for the whole "
+            "class. The roster then needs a column “file” with each one’s name."
         ),
         render_kw={"accept": ".pdf,.zip"},
+    )
+    kind = RadioField(
+        "Those PDFs are",
+        choices=choices(
+            {
+                "": "Diplomas",
+                "transcript": "Transcripts, for diplomas that are issued already",
+                "supplement": "Diploma supplements, for diplomas that are issued already",
+            }
+        ),
+        default="",
     )
 
 

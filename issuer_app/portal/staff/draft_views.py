@@ -1,8 +1,6 @@
 """Looking a draft over, settling its questions, and approving it."""
 
-from contextlib import suppress
 from dataclasses import asdict, replace
-from functools import cache, partial
 from typing import Any
 
 from flask import Blueprint, Response, abort, flash, redirect, render_template, request, url_for
@@ -12,26 +10,19 @@ from issuer_app.awards import queries
 from issuer_app.core.errors import Refusal
 from issuer_app.designs import services as designs
 from issuer_app.designs.pictures import page_picture
-from issuer_app.governance import lost_files
-from issuer_app.issuing import drafts, planning, previews, reconciling
+from issuer_app.issuing import drafts, previews
 from issuer_app.issuing.drafts import DraftRequest
 from issuer_app.issuing.models import Draft
-from issuer_app.issuing.orders import Answer, Outcome
 from issuer_app.portal.access import Who, allow, current_account, current_school
 from issuer_app.portal.forms import refusals_shown
+from issuer_app.portal.staff import draft_choices, draft_review
 from issuer_app.portal.staff.draft_forms import FlagsForm, SpotForm
-from issuer_app.rosters.options import ROLES, Ambiguous, Options
-from issuer_app.rosters.rows import EXPIRY, BadRows
-from issuer_app.schools import registering
+from issuer_app.rosters.options import ROLES
 from issuer_app.web.context import GET_POST, current_db, current_site
-from registry_contract.errors import ChainError
 
 pages = Blueprint("drafts", __name__, url_prefix="/drafts")
 
 _SHOWN = 50
-_NOTED_SHOWN = 200
-_PLAIN = (Outcome.NEW, Outcome.UNCHANGED)
-_FLAGS = ("correct", "current_design", "allow_similar", "reissue", "no_code", "each")
 
 
 @pages.get("/<draft_id>")
@@ -47,51 +38,62 @@ def review(draft_id: str) -> ResponseReturnValue:
     }
     if asked.reason is not None:
         return render_template("staff/revocation.html", **shared, **_to_revoke(asked))
-    flags = FlagsForm(data=asked.flags)
+    site, school = current_site(), current_school()
+    found = draft_review.of(site, school, draft)
+    words, page = request.args.get("q", "")[:200], max(request.args.get("page", 1, type=int), 1)
+    listed = draft_review.found(found.new, words)
+    on_page = listed[(page - 1) * _SHOWN : page * _SHOWN]
+    zone = asked.time_zone or school.time_zone
     return render_template(
-        "staff/review.html", **shared, **_reading(draft), flags=flags, roles=ROLES
+        "staff/review.html",
+        **shared,
+        review=found,
+        words=words,
+        page=page,
+        listed=len(listed),
+        printed=draft_review.printed(site, school, found.order, on_page) if found.order else [],
+        by_design=draft_review.by_design(site, found.new),
+        designs=designs.current(site.db, school),
+        flags=FlagsForm(data=asked.flags),
+        roles=ROLES,
+        zone=zone,
+    )
+
+
+@pages.get("/<draft_id>/lines/<int:line>")
+@allow(Who.STAFF)
+def row(draft_id: str, line: int) -> ResponseReturnValue:
+    """One row's preview, and its cells to change."""
+    draft = _draft(draft_id)
+    found = draft_review.read(current_site(), draft)
+    if not found.roster or (wanted := found.row(line)) is None:
+        return redirect(url_for(".review", draft_id=draft_id))  # Where its problem is shown.
+    return render_template(
+        "staff/draft_row.html", draft=draft, row=wanted, cells=found.cells(wanted)
     )
 
 
 @pages.post("/<draft_id>/settle")
 @allow(Who.STAFF)
 def settle(draft_id: str) -> ResponseReturnValue:
-    site, draft, form = current_site(), _draft(draft_id), request.form
-    asked = drafts.request_of(site.vault, draft)
-    options, flags, answers = Options(**asked.options), asked.flags, {}
-    try:
-        if "line" in form:
-            line = str(int(form["line"]))
-            answers = {key: answer for key, answer in asked.answers.items() if key != line}
-            answers.update({line: Answer(form["answer"]).value} if form["answer"] else {})
-        elif "option" in form:
-            options = options.answered(form["option"], form["answer"])
-        elif "header" in form:
-            columns = dict(zip(form.getlist("header"), form.getlist("role"), strict=True))
-            options = replace(options, columns=columns, name_order=form.get("name_order") or None)
-        elif "afresh" in form:
-            options = Options()
-        else:
-            flags, answers = {name: name in form for name in _FLAGS}, asked.answers
-    except (TypeError, ValueError):
-        abort(400)
-    drafts.change(
-        site.db,
-        site.vault,
-        draft,
-        current_account(),
-        options=asdict(options),
-        flags=flags,
-        answers=answers,
-    )
-    return redirect(url_for(".review", draft_id=draft_id))
+    """Save the page's form, and go where its button leads."""
+    draft, form = _draft(draft_id), request.form
+    with refusals_shown():
+        _save(draft)
+    if line := form.get("open", type=int):
+        return redirect(url_for(".row", draft_id=draft_id, line=abs(line)))
+    if "place_code" in form:
+        return redirect(url_for(".place_code", draft_id=draft_id))
+    place: dict[str, Any] = {"q": form.get("q") or None, "page": form.get("page", type=int)}
+    anchor = "rows" if "page" in form else None
+    return redirect(url_for(".review", draft_id=draft_id, _anchor=anchor, **place))
 
 
 @pages.get("/<draft_id>/preview.png")
 @allow(Who.STAFF)
 def preview(draft_id: str) -> ResponseReturnValue:
     site, school = current_site(), current_school()
-    order, _ = drafts.order_of(site.vault, _draft(draft_id))
+    order, _ = drafts.order_of(site.db, site.vault, _draft(draft_id))
     pdf = previews.of_line(site, school, order, request.args.get("line", type=int))
     return Response(
         page_picture(pdf, request.args.get("page", 1, type=int)).png, mimetype="image/png"
@@ -103,8 +105,8 @@ def preview(draft_id: str) -> ResponseReturnValue:
 def place_code(draft_id: str) -> ResponseReturnValue:
     """Choose where on a school's own PDFs the code goes."""
     site, draft = current_site(), _draft(draft_id)
-    order, _ = drafts.order_of(site.vault, draft)
-    if order.pdfs is None:
+    order, _ = drafts.order_of(site.db, site.vault, draft)
+    if order.pdfs is None or not order.rows:
         abort(404, "A design places its own code.")
     left, top, page = order.code_at or (-15, -15, 1)
     place = "spot" if order.code_at else "added"
@@ -131,9 +133,13 @@ def place_code(draft_id: str) -> ResponseReturnValue:
 @pages.post("/<draft_id>/submit")
 @allow(Who.STAFF)
 def submit(draft_id: str) -> ResponseReturnValue:
-    drafts.submit(current_db(), current_school(), _draft(draft_id))
-    flash("Your school’s approvers have been asked.")
-    return redirect(url_for("diplomas.cohorts"))
+    draft = _draft(draft_id)
+    with refusals_shown():
+        if _stands_as_shown(draft):
+            drafts.submit(current_db(), current_school(), draft)
+            flash("Your school’s approvers have been asked.")
+            return redirect(url_for("diplomas.cohorts"))
+    return redirect(url_for(".review", draft_id=draft_id))
 
 
 @pages.post("/<draft_id>/approve")
@@ -143,6 +149,12 @@ def approve(draft_id: str) -> ResponseReturnValue:
     asked, version = drafts.request_of(site.vault, draft), request.form.get("version", 0, type=int)
     seen = request.form.get("seen", "")
     with refusals_shown():
+        if version == draft.version:
+            if not _stands_as_shown(draft):
+                return redirect(url_for(".review", draft_id=draft_id))
+            version = draft.version
+        if "warned" in request.form and "despite" not in request.form:
+            raise Refusal("The records lack some diplomas. Tick the box to issue all the same.")
         started = drafts.approve(site, current_school(), draft, current_account(), version, seen)
         if cohort_id := started.cohort_id if started else asked.cohort_id:
             return redirect(url_for("diplomas.cohort", cohort_id=cohort_id))
@@ -167,38 +179,36 @@ def _draft(draft_id: str) -> Draft:
     return drafts.get(current_db(), current_school(), draft_id)
 
 
-def _reading(draft: Draft) -> dict[str, Any]:
-    """Read and match the draft, as far as that goes before something stands in the way."""
-    site, school, found = current_site(), current_school(), dict[str, Any]()
+def _save(draft: Draft) -> bool:
+    """Save what the form changes. Returns whether that changes any diploma.
+
+    Whoever only looks does not become the draft's author.
+    """
+    site, form = current_site(), request.form
+    before = draft_choices.as_saved(drafts.request_of(site.vault, draft))
+    if form.get("version", draft.version, type=int) != draft.version:
+        raise Refusal("The draft has changed since this page was loaded. This is how it is now.")
     try:
-        order, roster = drafts.order_of(site.vault, draft)
-        found.update(order=order, how=roster and roster.how, columns=roster and roster.columns)
-        with suppress(ChainError):
-            reconciling.catch_up(site, school, [order.replaces] if order.replaces else [])
-        found["plan"] = plan = planning.plan(site, school, order)
-    except Ambiguous as question:
-        return {**found, "question": question}
-    except BadRows as bad:
-        return {"columns": bad.columns, **found, "problems": bad.problems}
-    except Refusal as refusal:
-        return {**found, "refusal": str(refusal)}
-    new = plan.new_diplomas
-    if not order.pdfs:
-        makers = cache(partial(designs.pdf_maker, site, school))
-        found["printed"] = {
-            key for one in new for key in makers(plan.design_of(one)).shown(one.row)
-        } | {EXPIRY for one in new if EXPIRY in one.row.fields}
-    with suppress(ChainError):
-        found["cost"] = registering.estimated_wei(site.chain, order.entries_for(len(new)))
-    noted = [one for one in plan.matches if one.note or one.choices or one.outcome not in _PLAIN]
-    noted = [one for one in noted if one.outcome is not Outcome.QUESTION]
-    return found | {
-        "new": new,
-        "questions": plan.having(Outcome.QUESTION),
-        "noted": noted,
-        "most_noted": _NOTED_SHOWN,
-        "warning": lost_files.warning(site.db, school),
-    }
+        after = draft_choices.changed(before, form)
+    except (KeyError, TypeError, ValueError):
+        abort(400)
+    try:
+        after = draft_choices.with_release_time(after, form)
+    finally:  # A bad time must not cost staff their other changes.
+        if after != before:
+            with site.transaction() as db:
+                drafts.change(db, site.vault, draft, current_account(), **asdict(after))
+    return draft_choices.changes_diplomas(before, after)
+
+
+def _stands_as_shown(draft: Draft) -> bool:
+    """Save the form that came with a decision. A change to any diploma needs another look."""
+    if "choices" in request.form and _save(draft):
+        flash(
+            "Your changes are saved, and nothing is issued yet. Check the diplomas again.", "error"
+        )
+        return False
+    return True
 
 
 def _to_revoke(asked: DraftRequest) -> dict[str, Any]:

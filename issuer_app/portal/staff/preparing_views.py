@@ -26,7 +26,9 @@ def upload() -> ResponseReturnValue:
     if form.validate_on_submit() and "roster" in request.files:
         roster = request.files["roster"]
         pdfs = [file for file in request.files.getlist("pdfs") if file]
-        asked = DraftRequest(f"Issue from {(roster.filename or '')[:100]}")
+        asked = DraftRequest(
+            f"Issue from {(roster.filename or '')[:100]}", kind=form.kind.data or None
+        )
         return _review(asked, roster.read(), zipped(pdfs) if pdfs else None)
     lead = "You will see how the file was read, and a preview, before anything is issued."
     more = [("Type in one diploma instead", url_for(".one"))]
@@ -58,7 +60,7 @@ def correct(diploma_id: str) -> ResponseReturnValue:
     attested = cohort.attested
     if not attested:
         del form.pdf
-    if attested or diploma.design_id == designs.current_id(site.db, student.school):
+    if attested or diploma.design_id in designs.current(site.db, student.school).values():
         del form.current_design
     if typed := _typed(form):
         pdf = request.files.get("pdf") if "pdf" in form else None

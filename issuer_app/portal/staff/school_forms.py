@@ -1,10 +1,19 @@
 """Forms for a school's staff, tokens and settings."""
 
-from wtforms import BooleanField, FloatField, PasswordField, RadioField, StringField
+from wtforms import (
+    BooleanField,
+    EmailField,
+    FloatField,
+    PasswordField,
+    RadioField,
+    StringField,
+    TextAreaField,
+)
 from wtforms.validators import InputRequired, Length, NumberRange, Optional
 
 from issuer_app.accounts.models import Role
 from issuer_app.chain.keys import MIN_PASSPHRASE
+from issuer_app.letters.senders import MAX_MESSAGE_CHARACTERS
 from issuer_app.portal.forms import NEW_PASSWORD, EmailForm, Form, choices, repeat_field
 
 
@@ -32,6 +41,15 @@ class CheckPageForm(Form):
         description="It is printed on diplomas, so it must work for good. Empty means this portal.",
         render_kw={"placeholder": "https://example.edu/verify.html", "inputmode": "url"},
     )
+
+
+class MailForm(Form):
+    mail_message = TextAreaField(
+        "Your own message (optional)",
+        description="It follows the first sentence of the mail that brings a diploma.",
+        render_kw={"rows": 6, "maxlength": MAX_MESSAGE_CHARACTERS},
+    )
+    reply_to = EmailField("Replies go to (optional)", description="An address of your office.")
 
 
 class TokenForm(Form):

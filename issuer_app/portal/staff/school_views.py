@@ -13,13 +13,16 @@ from issuer_app.chain import verifier_files
 from issuer_app.core.errors import Refusal
 from issuer_app.designs import links
 from issuer_app.exports import exporting
+from issuer_app.letters import senders, to_students
+from issuer_app.mail.models import Kind
+from issuer_app.mail.queue import post
 from issuer_app.portal.access import Who, allow, current_account, current_school
 from issuer_app.portal.forms import form_page, refusals_shown, text
 from issuer_app.portal.staff import school_forms
 from issuer_app.portal.staff.school_forms import InviteForm, RuleForm
 from issuer_app.schools import funds
 from issuer_app.web.context import GET_POST, current_db, current_site
-from issuer_app.web.downloads import download
+from issuer_app.web.downloads import data_url, download
 from issuer_app.web.throttling import throttle
 from registry_contract.errors import ChainError
 
@@ -107,6 +110,28 @@ def publish() -> ResponseReturnValue:
         form=form,
         page=links.check_page(site.settings, school),
         warning=None if site.chain.public_trust().rpc else verifier_files.NO_NODE,
+    )
+
+
+@pages.route("/school/mail", methods=GET_POST)
+@allow(Who.APPROVER)
+def mail() -> ResponseReturnValue:
+    db, school, me = current_db(), current_school(), current_account().email
+    form = school_forms.MailForm(obj=school)
+    if form.validate_on_submit():
+        with refusals_shown():
+            senders.configure(db, school, text(form.mail_message), text(form.reply_to), me)
+            if "test" not in request.form:
+                return _saved(".mail")
+            throttle("20/hour", school.address)
+            post(db, Kind.TEST, me, school.id)
+            return _saved(".mail", f"Saved. A sample is on its way to {me}.")
+    logo = senders.of(db, school).logo
+    return render_template(
+        "staff/mail.html",
+        form=form,
+        logo=logo and data_url(logo, "image/png"),
+        sample=to_students.sample(current_site(), school, me),
     )
 
 

@@ -8,6 +8,7 @@ from issuer_app.awards import doubts, queries, search
 from issuer_app.awards.models import Diploma
 from issuer_app.core.addresses import checked_address
 from issuer_app.core.errors import Refusal
+from issuer_app.letters import delivery
 from issuer_app.portal.access import Who, allow, current_account, current_school
 from issuer_app.portal.forms import Form, form_page, refusals_shown, text
 from issuer_app.portal.staff.student_forms import AddressForm, ChangeAddressForm
@@ -158,7 +159,8 @@ def _page(student: Student, form: AddressForm) -> str:
     return render_template(
         "staff/student.html",
         student=student,
-        awards=_awards(student),
+        awards=(awards := _awards(student)),
+        progress=delivery.of(db, [versions[0] for versions in awards]),
         twins=doubts.twins(db, student),
         sharers=sharers,
         cases=cases.of_student(db, student),

@@ -13,6 +13,12 @@ async function follow(region) {
   setTimeout(follow, 1500, region);
 }
 
+function withQuery(address, name, value = "") {
+  const url = new URL(address);
+  url.searchParams.set(name, value);
+  return url;
+}
+
 /** Saves the design form as a draft while it is edited, one request at a time. */
 function previewLive(form) {
   const picture = document.getElementById("specimen");
@@ -24,7 +30,7 @@ function previewLive(form) {
     let fault = "The preview could not be made. Reload the page, or try a smaller file.";
     let key;
     try {
-      const answer = await fetch("?live", { method: "POST", body: new FormData(form) });
+      const answer = await fetch(withQuery(location.href, "live"), { method: "POST", body: new FormData(form) });
       ({ fault, key } = await answer.json());
     } catch {
       // The message above stands.
@@ -32,7 +38,9 @@ function previewLive(form) {
     message.textContent = fault ?? "";
     form.querySelector("[aria-invalid]")?.removeAttribute("aria-invalid");
     if (key) form.elements[key]?.setAttribute("aria-invalid", "true");
-    if (!fault) picture.src = `${picture.src.split("?")[0]}?${Date.now()}`;
+    if (fault) return;
+    picture.src = withQuery(picture.src, "at", Date.now());
+    document.getElementById("design-draft").hidden = false;
   }
 
   form.addEventListener("input", () => {
@@ -93,7 +101,17 @@ document.documentElement.classList.add("scripted");
 document.addEventListener("click", ({ target }) => {
   if (target.matches("[data-print]")) window.print();
   if (target.matches("[data-copy]")) copy(target);
+  if (target.dataset.suggestTime) target.form.elements.release_at.value = target.dataset.suggestTime;
 });
+document.addEventListener("keydown", (event) => {
+  if (event.key !== "Enter" || !event.target.dataset.presses) return;
+  event.preventDefault();
+  document.getElementById(event.target.dataset.presses).click();
+});
+for (const select of document.querySelectorAll("[data-own-zone]")) {
+  select.value = Intl.DateTimeFormat().resolvedOptions().timeZone;
+  select.value ||= "UTC";
+}
 for (const form of document.querySelectorAll("[data-takes-code]")) {
   window.addEventListener("hashchange", () => checkCode(form));
   checkCode(form);

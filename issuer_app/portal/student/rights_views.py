@@ -3,7 +3,6 @@
 from flask import Blueprint, flash, redirect, render_template, url_for
 from flask.typing import ResponseReturnValue
 
-from issuer_app.audit import log
 from issuer_app.awards import queries
 from issuer_app.portal.access import Who, allow
 from issuer_app.portal.forms import text
@@ -41,7 +40,7 @@ def index(student_id: str) -> ResponseReturnValue:
         notices=notices.about(
             site.db, [one.id for one in queries.diplomas_of(site.db, student.id)]
         ),
-        entries=log.of_student(site.db, student.id),
+        entries=student_data.log_for(site.db, student),
     )
 
 

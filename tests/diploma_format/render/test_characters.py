@@ -25,7 +25,7 @@ def test_an_unprintable_character_is_named(renderer, character, message):
 
 
 def test_rendering_says_which_field_is_unprintable(render):
-    with pytest.raises(Unprintable, match=r"The detail 'honours': U\+0009 \(TAB\)"):
+    with pytest.raises(Unprintable, match=r"The honours: U\+0009 \(TAB\)"):
         render(details={"honours": "First\tclass"})
 
 

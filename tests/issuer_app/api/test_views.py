@@ -1,9 +1,14 @@
+from datetime import timedelta
+
 import pytest
 import schemathesis
 from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 from schemathesis import GenerationMode
 from schemathesis.checks import not_a_server_error
+
+from issuer_app.core.database import now
+from tests.installation import row
 
 ANA = {
     "name": "Ana Silva",
@@ -106,4 +111,35 @@ def test_schemathesis_finds_no_server_error(portal, call):
         statuses.add(response.status_code)
 
     probe()
-    assert (len(operations), statuses >= {200, 202, 404, 422}) == (7, True)
+    assert (len(operations), {200, 202, 404, 422} - statuses) == (7, set())
+
+
+def test_doubts_years_designs_and_release_times(portal, call):
+    portal.host.run("design", "set", "modern", "--school=north", "--name=Law")
+    day = (now() + timedelta(days=210)).date().isoformat()
+
+    def issue(cells, **more):
+        return portal.visitor().post(
+            "/api/v1/diplomas", headers=call.token, json={"diplomas": [row(**cells)], **more}
+        )
+
+    assert (
+        "year 0026"
+        in issue({"awarded_on": "0026-06-25", "accept": True}).json["problems"][0]["message"]
+    )
+    assert issue({"name": "Silva, Ana"}).json["problems"][0]["doubt"] == "name-order"
+    assert "no design “Arts”" in issue({"design": "Arts"}).json["problems"][0]["message"]
+    assert issue({}, release_at="2030-01-01T10:00:00").status_code == 422
+    early = issue({"name": "Silva, Ana", "accept": True, "awarded_on": day, "design": "law"}).json
+    assert "still to come" in early["warnings"][0]
+    held = issue(
+        {"name": "Ben Okafor", "email": "", "awarded_on": day},
+        name="Summer",
+        release_at=f"{day}T10:00+02:00",
+    ).json
+    cohort = call(f"/cohorts/{held['diplomas'][0]['cohort']}").json
+    assert (held["warnings"], cohort["name"], cohort["release_at"]) == (
+        [],
+        "Summer",
+        f"{day}T08:00:00Z",
+    )

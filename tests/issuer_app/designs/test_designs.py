@@ -23,7 +23,7 @@ def text_of(path):
 
 
 def finished_pdf(text):
-    canvas = Canvas(data := io.BytesIO())
+    canvas = Canvas(data := io.BytesIO(), invariant=True)
     canvas.drawString(100, 700, text)
     canvas.save()
     return data.getvalue()
@@ -33,8 +33,10 @@ def finished_pdf(text):
 def pdfs(tmp_path):
     folder = tmp_path / "finished"
     (folder / "summer").mkdir(parents=True)
-    (folder / unicodedata.normalize("NFD", "élodie.pdf")).write_bytes(finished_pdf("Elodie"))
-    (folder / "summer" / "lee.pdf").write_bytes(finished_pdf("Lee"))
+    (folder / unicodedata.normalize("NFD", "élodie.pdf")).write_bytes(
+        finished_pdf("MARCHAND, Elodie")
+    )
+    (folder / "summer" / "lee.pdf").write_bytes(finished_pdf("Lee Min"))
     return folder
 
 
@@ -112,9 +114,10 @@ def test_every_file_that_cannot_be_attested_is_named_at_once(host, pdfs):
     locked.encrypt("secret")
     locked.write(pdfs / "locked.pdf")
     (pdfs.parent / "outside.pdf").write_bytes(finished_pdf("Outside"))
+    (pdfs / "twin.pdf").write_bytes(finished_pdf("Lee Min"))
     rows = [
         f"S {n};s{n}@example.org;BA;25.06.2026;{name}"
-        for n, name in enumerate(["done", "locked", "../outside.pdf", "lee"])
+        for n, name in enumerate(["done", "locked", "../outside.pdf", "twin"])
     ]
     said = host.issue("--pdfs", pdfs, roster=TRANSCRIPTS + "\n".join(rows), fails=True).splitlines()
     for line, cause in zip(

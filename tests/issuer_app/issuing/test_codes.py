@@ -139,10 +139,12 @@ def test_own_pdfs_get_their_codes_at_a_spot_or_on_an_added_page(host):
     rows = [row(f"Student {n}", f"s{n}@example.org", file=f"{n}.pdf") for n in range(13)]
     said = host.issue("--pdfs", pdfs, "--code-at=500,0", roster=roster_of(*rows), fails=True)
     assert "run off the page" in said
-    placed = host.issue("--pdfs", pdfs, "--code-at=-15,-15", roster=roster_of(*rows[1:]))
+    placed = host.issue(
+        "--pdfs", pdfs, "--code-at=-15,-15", "--accept=pdf-name", roster=roster_of(*rows[1:])
+    )
     diplomas = [
         *placed["diplomas"],
-        *host.issue("--pdfs", pdfs, roster=roster_of(rows[0]))["diplomas"],
+        *host.issue("--pdfs", pdfs, "--accept=2", roster=roster_of(rows[0]))["diplomas"],
     ]
     assert both(host, diplomas) == ["valid"] * 13
     assert [len(PdfReader(one["file"]).pages) for one in diplomas[-2:]] == [1, 2]

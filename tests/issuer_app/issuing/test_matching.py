@@ -63,7 +63,7 @@ def test_a_revoked_award_is_held_back_however_its_row_is_written(school):
         ANA,
         without(ANA, "honours"),
         without(ANA, "student_id"),
-        ANA | {"name": "SILVA, Ana", "student_id": "17"},
+        ANA | {"name": "SILVA Ana", "student_id": "17"},
         ANA | {"email": "new@example.org"},
     ):
         (held,) = school.upload(again, flags=["--allow-similar", "--correct"])
@@ -132,7 +132,9 @@ def test_one_number_under_two_names_is_a_question_unless_the_address_agrees(scho
 
 @pytest.mark.parametrize("number", ["", "N/A", "0", "-"])
 def test_a_placeholder_is_no_student_number(school, number):
-    first, second = school.upload(ANA | {"student_id": number}, BEN | {"student_id": number})
+    first, second = school.upload(
+        ANA | {"student_id": number}, BEN | {"student_id": number}, flags=["--accept=placeholder"]
+    )
     assert first["student"] != second["student"]
 
 

@@ -1,5 +1,6 @@
 """Mail, against a real SMTP server."""
 
+import re
 from datetime import timedelta
 
 import pytest
@@ -8,8 +9,9 @@ from sqlalchemy import select
 from issuer_app.mail import sending
 from issuer_app.mail.models import Mail
 from issuer_app.schools.services import get_school
+from tests.portal import text_of
 from tests.servers import smtp_server
-from tests.tools import free_port
+from tests.tools import ROOT, free_port
 
 
 @pytest.fixture
@@ -23,7 +25,10 @@ def test_each_student_is_told_once_and_nothing_of_it_is_kept(portal, mailbox):
     portal.host.issue()
     portal.work()
     assert len(mailbox.messages) == 3
-    assert "Dear Élodie Marchand" in mailbox.to("elodie@example.org")[0].get_content()
+    assert (
+        "Dear Élodie Marchand"
+        in mailbox.to("elodie@example.org")[0].get_body(["plain"]).get_content()
+    )
     assert portal.site.db.scalars(select(Mail)).all() == []
 
 
@@ -65,3 +70,47 @@ def test_a_name_cannot_add_a_header(portal, mailbox, name):
     assert (message["Bcc"], len(message.recipients)) == (None, 1)
     assert "x@example.org" in message["Subject"]
     assert "\n" not in message["Subject"]
+
+
+def test_mail_goes_in_the_schools_name_with_its_logo_and_message(portal, mailbox):
+    portal.host.run("design", "set", ROOT / "examples" / "design", "--school=north")
+    staff, own = portal.staff(), "Come to the <b>ceremony</b>.\r\n\r\nhttps://example.org/x"
+    page = staff.get("/school/mail")
+    assert "not an e-mail" in staff.press(page, "Save", reply_to="office\nBcc: x").text
+    staff.press(page, "Save and send", mail_message=own, reply_to="office@example.edu")
+    portal.host.issue()
+    portal.work()
+    for (message,) in (mailbox.to(staff.email), mailbox.to("elodie@example.org")):
+        assert message["From"].addresses[0].display_name == "North University"
+        assert message["Reply-To"] == "office@example.edu"
+        text, html = (message.get_body([kind]).get_content() for kind in ("plain", "html"))
+        assert ("<b>ceremony" in text, "&lt;b&gt;ceremony" in html) == (True, True)
+        assert html.count("<a ") == 1
+        (logo,) = (part for part in message.walk() if part.get_content_type() == "image/png")
+        assert f"cid:{logo['Content-ID'].strip('<>')}" in html
+
+
+def test_staff_see_whose_mail_was_sent_refused_or_followed_by_a_download(portal, mailbox):
+    elodie, lee, _ = portal.host.issue()["diplomas"]
+    staff, path = portal.staff(), f"/cohorts/{lee['cohort']}"
+    assert staff.get(path).text.count("Mail waiting") == 3
+    mailbox.refusals = ["550 No such user"]
+    portal.work()
+    staff.get(f"/diplomas/{elodie['id']}/download")
+    portal.student(lee["email"]).get(f"/student/diplomas/{lee['id']}")
+    page = text_of(staff.get(path))
+    assert re.findall("Mail [a-z]+|Downloaded", page) == ["Mail refused", "Downloaded", "Mail sent"]
+    assert "2 sent · 1 refused · 1 downloaded" in page
+    staff.post_form(
+        f"/students/{elodie['student']}/addresses/change?email={elodie['email']}",
+        email="new@example.org",
+    )
+    portal.work()
+    assert [one["mail"] for one in portal.host.listed()] == ["sent"] * 3
+
+
+def test_an_application_is_mailed_to_its_applicant_and_the_operator(portal):
+    operator = portal.operator()
+    portal.visitor().post_form("/apply", name="West", email="w@example.org", owner="0x" + "ab" * 20)
+    assert "We have your application" in portal.letters("w@example.org")[0].subject
+    assert "“West” has applied" in portal.letters(operator.email)[0].text

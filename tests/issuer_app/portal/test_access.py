@@ -64,6 +64,7 @@ def norths(portal):
         "name": "trust.json",
         "filename": "portal.css",
         "kind": "png",
+        "line": 2,
     }
 
 

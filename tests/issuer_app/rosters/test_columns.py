@@ -150,5 +150,7 @@ def test_the_flags_arrive_as_one_options():
     flags = "a.csv --encoding cp850 --date-order dmy --sheet S --name-order family-first"
     path, said = json.loads(CliRunner().invoke(command, f"{flags} --column a=b=name").output)
     assert path == "a.csv"
-    assert Options(**said) == Options("cp850", "dmy", "S", "family-first", {"a=b": "name"})
+    assert Options(**said) == Options(
+        "cp850", "dmy", "S", "family-first", {"a=b": "name"}, {}, [], [], []
+    )
     assert "HEADER=ROLE" in CliRunner().invoke(command, "a.csv --column name").output

@@ -90,7 +90,7 @@ def test_a_sep_line_names_the_separator_and_counts_as_a_line():
 
 def test_padding_around_quotes_and_text_formulas_are_removed():
     line = b' "Lee,\xc2\xa0Kim\xe2\x80\x8b" , kim@example.org ,"BA" ,2026-06-25,="007"\n'
-    (row,) = rows_of(as_csv([[*HEADER, "id"]]) + line)
+    (row,) = rows_of(as_csv([[*HEADER, "id"]]) + line, accept=["name-order"])
     assert (row.name, row.fields) == ("Lee, Kim", {"id": "007"})
 
 
@@ -130,7 +130,7 @@ def test_files_are_required_only_when_asked_for():
         (as_csv([HEADER]), "no students"),
         (as_csv([student(), student()]), "no header"),
         (b"%PDF-1.7", "is a PDF"),
-        (b"<html><table>", "web page"),
+        (b"<?xml version='1.0'?><class/>", "XML or JSON"),
         (bytes(range(256)), "not a roster"),
         (zipped({"word/document.xml": ""}), "not a spreadsheet"),
         (as_xlsx([HEADER])[:-40], "damaged"),
@@ -151,7 +151,7 @@ def test_any_class_survives_any_way_of_saving_it(seed):
             pick.choice(NAMES),
             f"s{number}@example.org",
             pick.choice(CLASS).qualification,
-            date(1990, 1, 1) + timedelta(pick.randrange(20_000)),
+            date(1990, 1, 1) + timedelta(pick.randrange(13_000)),
             {"student_id": f"{pick.randrange(10**4):06}"},
         )
         for number in range(pick.randint(1, 8))

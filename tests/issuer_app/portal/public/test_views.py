@@ -103,7 +103,10 @@ def test_applying_with_a_hosted_schools_address_gives_no_way_in(portal):
     page = operator.press(operator.get("/operator/"), "Admit")
     assert "belongs to North University" in page.text
     operator.press(page, "Decline")
-    assert [letter.subject for letter in portal.letters()] == ["Your application"]
+    assert [letter.subject for letter in portal.letters()] == [
+        "Your application",
+        "We have your application",
+    ]
 
 
 def test_the_operator_sees_chain_queue_and_mail(portal):

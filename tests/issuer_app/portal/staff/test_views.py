@@ -14,7 +14,7 @@ from issuer_app.schools.services import get_school
 from issuer_app.worker import jobs
 from issuer_app.worker.queue import Queue
 from tests import chains
-from tests.installation import PASSPHRASE, ROSTER, Installation
+from tests.installation import PASSPHRASE, ROSTER, Installation, roster_of, row
 from tests.issuer_app.designs.test_designs import TRANSCRIPTS, finished_pdf
 from tests.portal import Portal
 
@@ -65,7 +65,7 @@ def test_questions_and_columns_are_settled_on_the_page(portal):
 
 @pytest.mark.parametrize(
     ("roster", "shown"),
-    [(ROSTER.replace("@example.org", ""), "3 things to mend"), (b"", "cannot be issued")],
+    [(ROSTER.replace("@example.org", ""), "3 things to settle"), (b"", "cannot be issued")],
     ids=["rows", "empty"],
 )
 def test_a_bad_roster_cannot_be_approved(portal, roster, shown):
@@ -168,12 +168,15 @@ def test_a_correction_is_issued_then_the_old_one_revoked_then_the_student_told(p
 
 def test_finished_pdfs_are_attested_and_corrected(portal):
     staff = portal.staff()
-    pdfs = [(io.BytesIO(finished_pdf(name)), f"{name}.pdf") for name in ("Élodie", "Lee")]
+    pdfs = [
+        (io.BytesIO(finished_pdf(name)), f"{name.split()[0]}.pdf")
+        for name in ("Élodie Marchand", "Lee Min")
+    ]
     review = staff.upload(TRANSCRIPTS, pdfs=pdfs)
     assert staff.get(review.request.path + "/preview.png").status_code == 200
     staff.press(review, "Approve")
     portal.work()
-    old, better = portal.host.listed()[0], finished_pdf("Better")
+    old, better = portal.host.listed()[0], finished_pdf("Better, for Élodie Marchand")
     fields = {**{key: old[key] for key in EVA}, "pdf": (io.BytesIO(better), "any.pdf")}
     staff.press(staff.post_form(f"/diplomas/{old['id']}/correct", **fields), "Approve")
     portal.work()
@@ -289,3 +292,42 @@ def test_stuck_jobs_take_turns_with_new_ones(portal):
     queue = Queue(site)
     queue.fill()
     assert queue.huey.pending()[0].args[0].startswith("render")
+
+
+def test_lists_are_filtered_and_searched_by_qualification_and_part_of_a_name(portal):
+    connor = row("Siobhán O'Connor", "s@example.org", "BSc Physics")
+    rows = [
+        connor,
+        row(qualification="MA History"),
+        row("Lee Min", "", "BSc Physics", awarded_on="2025-06-25"),
+    ]
+    ids = [one["id"] for one in portal.host.issue(roster=roster_of(*rows))["diplomas"]]
+    (late,) = portal.host.issue(
+        "--name=Late", roster=roster_of(row("Ben Okafor", "", "BSc Physics"))
+    )["diplomas"]
+    portal.host.revoke(ids[1])
+    staff, token = portal.staff(), portal.token()
+
+    def found(**wanted):
+        return re.findall(
+            r'href="/diplomas/([\w-]+)"', staff.get("/diplomas/", query_string=wanted).text
+        )
+
+    assert (
+        found(q="Connor") == found(q=ids[0].replace("-", "")) == found(q="physics siob") == ids[:1]
+    )
+    assert found(q="Physics", year=2025) == ids[2:]
+    for wanted, expected in [
+        ({"cohort": late["cohort"]}, [late["id"]]),
+        ({"qualification": "BSc Physics", "year": 2026}, [late["id"], ids[0]]),
+        ({"state": "revoked"}, ids[1:2]),
+    ]:
+        by_api = staff.get("/api/v1/diplomas", query_string=wanted, headers=token).json["diplomas"]
+        flags = [f"--{key}={value}" for key, value in wanted.items()]
+        listed = portal.host.run("list", "--school=north", *flags).splitlines()
+        assert (
+            found(**wanted)
+            == [one["id"] for one in by_api]
+            == [one[:23] for one in listed]
+            == expected
+        )

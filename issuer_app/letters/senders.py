@@ -1,0 +1,58 @@
+"""A school as the sender of its students' mail."""
+
+import io
+import re
+
+from sqlalchemy.orm import Session
+
+from issuer_app.audit import log
+from issuer_app.core.addresses import checked_address
+from issuer_app.core.errors import Refusal
+from issuer_app.designs import services as designs
+from issuer_app.mail.letter import Sender
+from issuer_app.rosters.rows import tidy
+from issuer_app.schools.models import School
+
+MAX_MESSAGE_CHARACTERS = 2000
+
+_CONTROL = re.compile("[\x00-\t\v-\x1f\ud800-\udfff]")
+_LOGO_PIXELS = (640, 128)  # Twice the size at which it is shown.
+_logos: dict[str, bytes | None] = {}  # By design, which never changes.
+_MAX_LOGOS = 200
+
+
+def of(db: Session, school: School) -> Sender:
+    """The school, with the logo of its standard design, or else of the first that has one."""
+    logos = (_logo(db, one) for one in designs.current(db, school).values() if one)
+    return Sender(school.name, school.reply_to, next(filter(None, logos), None))
+
+
+def configure(db: Session, school: School, message: str, reply_to: str, by: str) -> None:
+    """Set the school's own words in the mail that brings a diploma, and where replies go."""
+    message = "\n".join(map(tidy, message.strip().splitlines()))
+    if len(message) > MAX_MESSAGE_CHARACTERS or _CONTROL.search(message):
+        raise Refusal(f"A message is plain text of at most {MAX_MESSAGE_CHARACTERS:,} characters.")
+    wanted = message, checked_address(reply_to) if reply_to.strip() else None
+    if wanted != (school.mail_message, school.reply_to):
+        school.mail_message, school.reply_to = wanted
+        log.write(db, school.id, "setting", by, "to change the mail to graduates")
+
+
+def _logo(db: Session, design_id: str) -> bytes | None:
+    if design_id not in _logos:
+        if len(_logos) >= _MAX_LOGOS:
+            _logos.clear()
+        design = designs.bundle(db, design_id)
+        name = design.settings.get("logo")
+        _logos[design_id] = _small_png(design.assets[name.strip()]) if name else None
+    return _logos.get(design_id)
+
+
+def _small_png(image: bytes) -> bytes:
+    from PIL import Image, ImageOps
+
+    picture = ImageOps.exif_transpose(Image.open(io.BytesIO(image))).convert("RGBA")
+    picture.thumbnail(_LOGO_PIXELS)
+    picture.info.clear()
+    picture.save(output := io.BytesIO(), "PNG", optimize=True)
+    return output.getvalue()
