@@ -91,6 +91,21 @@ def cohort_digests(db: Session, cohort: Cohort) -> dict[str, bytes]:
     return {diploma_id: digest for diploma_id, digest in rows if digest}
 
 
+def stems_from(cohort: Cohort) -> ColumnElement[bool]:
+    """Selects the cohort's diplomas and their corrections, however often those were corrected.
+
+    An award that was revoked and issued anew belongs to the cohort that did so.
+    """
+    line = select(Diploma.id).filter_by(cohort_id=cohort.id).cte(recursive=True)
+    later = select(Diploma.id).where(Diploma.replaces == line.c.id)
+    return Diploma.id.in_(select(line.union_all(later).c.id))
+
+
+def standing_in(cohort: Cohort) -> Select[Diploma]:
+    """The valid diplomas that stem from a cohort: what is printed, zipped and revoked with it."""
+    return select(Diploma).where(stems_from(cohort), Diploma.state == State.ISSUED)
+
+
 def cohort_entries(db: Session, cohort: Cohort) -> list[bytes]:
     """The registry entries of a rendered cohort: its root, or else every digest."""
     return [cohort.root] if cohort.root else [*cohort_digests(db, cohort).values()]

@@ -201,21 +201,8 @@ def _revoke_awards(db: Session, award_ids: Collection[str]) -> None:
 
 
 def _descendants(db: Session, cohort: Cohort) -> tuple[set[str], list[bytes]]:
-    """The awards that fall with a cohort, and the digests of their corrections outside it.
-
-    An award that was revoked and issued anew since does not descend from the cohort.
-    """
-    columns = select(Diploma.id, Diploma.award_id, Diploma.state, Diploma.digest)
-    generation = db.execute(columns.filter_by(cohort_id=cohort.id)).all()
-    award_ids = {one.award_id for one in generation if one.state is State.ISSUED}
-    digests = []
-    while generation:
-        generation = [
-            later
-            for batch in batches([one.id for one in generation])
-            for later in db.execute(columns.where(Diploma.replaces.in_(batch)))
-        ]
-        standing = [one for one in generation if one.state is State.ISSUED]
-        award_ids.update(one.award_id for one in standing)
-        digests += [one.digest for one in standing]
-    return award_ids, digests
+    """The awards that fall with a cohort, and the digests of their corrections outside it."""
+    columns = Diploma.award_id, Diploma.cohort_id, Diploma.digest
+    standing = db.execute(queries.standing_in(cohort).with_only_columns(*columns)).all()
+    corrections = [one.digest for one in standing if one.cohort_id != cohort.id]
+    return {one.award_id for one in standing}, corrections

@@ -22,6 +22,7 @@ from issuer_app.students.models import Address, Status
 
 _MAX_TERM_BYTES = 40
 _MAX_WORDS = 6
+_ID_GROUP = 5
 _AFTER_APOSTROPHE = re.compile(r"(?<=\w['’])\w+")
 _IDEOGRAPH = re.compile("[\u3040-\u9fff]")
 
@@ -55,6 +56,7 @@ def find(
         _matches(db, school, words),
         _by_student(db, school, text, skip + limit),
         _by_qualification(db, school, words, only),
+        _by_start_of_id(db, school, queries.as_id(text), skip + limit),
     )
     return list(islice(filter(only.admits, _each_once(found)), skip, skip + limit))
 
@@ -79,6 +81,13 @@ def _by_qualification(
         yield from queries.stream(
             db, query.where(*(Diploma.rank.in_(_ranks(school, one)) for one in rest))
         )
+
+
+def _by_start_of_id(db: Session, school: School, start: str, limit: int) -> Iterator[Diploma]:
+    if len(start) >= _ID_GROUP and start.isascii():
+        within = Diploma.id.between(start, start + "Z" * 23), Diploma.id.startswith(start)
+        found = db.scalars(select(Diploma).where(*within).limit(limit)).all()
+        yield from (one for one in found if one.school_id == school.id and not one.erased)
 
 
 def _ranks(school: School, word: bytes) -> Select[int]:

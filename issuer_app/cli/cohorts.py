@@ -35,11 +35,10 @@ def list_cohorts(slug: str) -> None:
     "--at",
     "when",
     metavar="TIME",
-    default="now",
     callback=release_time,
     help=f"Not now, but at {TIME_HELP}",
 )
-def release(cohort: str, slug: str, when: datetime) -> None:
+def release(cohort: str, slug: str, when: datetime | None) -> None:
     """Release a cohort that is held back, now or at another time."""
     with open_site().transaction() as db:
         found = queries.get_cohort(db, get_school(db, slug), cohort)

@@ -15,7 +15,6 @@ from issuer_app.awards.revoking import Targets
 from issuer_app.chain.connection import Chain
 from issuer_app.cli.terminal import progress_bar, say
 from issuer_app.core import times
-from issuer_app.core.database import now
 from issuer_app.core.errors import Refusal
 from issuer_app.core.streams import read_at_most
 from issuer_app.governance import lost_files
@@ -50,9 +49,9 @@ def code_spot(
 def release_time(
     _context: click.Context, _flag: click.Parameter, text: str | None
 ) -> datetime | None:
-    """Read a time, or the word `now`."""
+    """Read a time. The word `now` is the same as none."""
     try:
-        return None if text is None else now() if text == "now" else times.parse(text, None)
+        return None if text is None or text == "now" else times.parse(text, None)
     except Refusal as refusal:
         raise click.BadParameter(str(refusal)) from None
 

@@ -34,7 +34,7 @@ from issuer_app.cli.terminal import (
 from issuer_app.core.errors import Refusal
 from issuer_app.core.streams import read_at_most
 from issuer_app.installation.site import Site
-from issuer_app.issuing import foreground, planning, stage1_store
+from issuer_app.issuing import embargo, foreground, planning, stage1_store
 from issuer_app.issuing.orders import Answer, Order, Outcome
 from issuer_app.issuing.own_pdfs import OwnPdfs
 from issuer_app.issuing.stage1_store import StartedCohort
@@ -175,7 +175,8 @@ def issue(
 
 def _about_cohort(db: Session, cohort_id: str | None) -> Iterator[str]:
     if cohort := db.get(Cohort, cohort_id or ""):
-        held = cohort.release_at and f" Its students are told at {minute(cohort.release_at)}."
+        until = embargo.until(db, cohort)
+        held = until and f" Its students are told at {minute(until)}."
         yield f"Cohort {cohort.id}.{held or ''}"
 
 

@@ -6,6 +6,8 @@ from zoneinfo import ZoneInfo, available_timezones
 
 from issuer_app.core.errors import Refusal
 
+PASSED = "That release time has passed. Give a later one, or none to tell students at once."
+
 _YEARS = range(2000, 2200)
 
 
@@ -37,7 +39,8 @@ def parse(text: str, usual: tzinfo | None) -> datetime:
     try:
         time = datetime.fromisoformat(typed)
     except ValueError:
-        raise Refusal(f"Write {text!r} as a time such as 2027-07-15 10:00.") from None
+        what = f"Write {text!r} as a time" if typed else "Give a date and time,"
+        raise Refusal(f"{what} such as 2027-07-15 10:00.") from None
     if time.year not in _YEARS:
         raise Refusal(f"Check the year of {text!r}.")
     if time.tzinfo:

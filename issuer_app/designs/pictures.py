@@ -33,8 +33,8 @@ def page_picture(pdf: bytes, number: int = 1) -> Picture:
     return Picture(picture.getvalue(), (width * 25.4 / 72, height * 25.4 / 72))
 
 
-def text_in(pdf: bytes) -> str:
-    """The text of all its pages. Empty if it has none, or cannot be read."""
+def texts_in(pdf: bytes) -> list[str]:
+    """The text of each page. Empty if the file cannot be read."""
     with suppress(pypdfium2.PdfiumError), _PDFIUM, closing(pypdfium2.PdfDocument(pdf)) as document:
-        return " ".join(page.get_textpage().get_text_range() for page in document)
-    return ""
+        return [page.get_textpage().get_text_range() for page in document]
+    return []

@@ -6,8 +6,8 @@ from typing import Any
 
 from sqlalchemy import select
 
-from issuer_app.awards import files, handing_out
-from issuer_app.awards.models import Cohort, Diploma, State
+from issuer_app.awards import files, handing_out, queries
+from issuer_app.awards.models import Cohort, Diploma
 from issuer_app.core.errors import Refusal
 from issuer_app.designs import services as designs
 from issuer_app.installation.site import Site
@@ -61,8 +61,7 @@ def in_order(site: Site, cohort: Cohort, order: str) -> list[Diploma]:
     db = site.db
     members = select(Diploma.award_id, Diploma.line).filter_by(cohort_id=cohort.id)
     lines = {one.award_id: one.line for one in db.execute(members)}
-    theirs = Diploma.award_id.in_(members.with_only_columns(Diploma.award_id).correlate(None))
-    standing = select(Diploma).filter_by(state=State.ISSUED, erased=False).where(theirs)
+    standing = queries.standing_in(cohort).where(~Diploma.erased)
     restricted = handing_out.restricted(db, cohort.school_id)
     found = [one for one in db.scalars(standing) if one.student_id not in restricted]
     return sorted(found, key=lambda one: (_KEYS[order](one), lines[one.award_id]))

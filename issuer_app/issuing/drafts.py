@@ -162,10 +162,11 @@ def may_approve(account: Account, school: School, draft: Draft) -> bool:
     return account.role is Role.APPROVER and not own_work
 
 
-def submit(db: Session, school: School, draft: Draft) -> None:
-    if not draft.submitted:
-        draft.submitted = True
-        accounts.post_to_approvers(db, school, Kind.APPROVAL_WANTED, draft.id, draft.prepared_by)
+def submit(db: Session, school: School, draft: Draft, by: Account) -> None:
+    """Ask for approval. Whoever asks answers for the draft, so its last editor may approve."""
+    if not draft.submitted or draft.prepared_by != by.email:
+        draft.submitted, draft.prepared_by = True, by.email
+        accounts.post_to_approvers(db, school, Kind.APPROVAL_WANTED, draft.id, by.email)
 
 
 def approve(

@@ -2,7 +2,7 @@
 
 from datetime import datetime
 
-from sqlalchemy import ColumnElement, Select, select, update
+from sqlalchemy import ColumnElement, Select, func, select, update
 from sqlalchemy.orm import Session
 
 from diploma_format.record import iso_time
@@ -45,17 +45,28 @@ def held_back(cohort: Cohort) -> ColumnElement[bool]:
 
 
 def until(db: Session, cohort: Cohort) -> datetime | None:
-    """The cohort's release time, as long as a diploma waits for it."""
+    """When the cohort's students are told, as long as a diploma waits for that.
+
+    A cohort of corrections or transcripts may have no time of its own, but wait with their awards.
+    """
     live = Diploma.state.in_([State.PENDING, State.ISSUED])
+    if cohort.release_at is None:
+        own = select(func.max(Diploma.release_at)).where(Diploma.release_at.is_not(None))
+        return db.scalar(own.where(Diploma.cohort_id == cohort.id, live))
     waiting = select(Diploma.id).where(held_back(cohort), live).limit(1)
-    return cohort.release_at if cohort.release_at and db.scalar(waiting) else None
+    return cohort.release_at if db.scalar(waiting) else None
 
 
-def move(db: Session, cohort: Cohort, when: datetime, by: str) -> None:
-    """Give a cohort that is not released yet another time. One that has passed releases it."""
+def move(db: Session, cohort: Cohort, when: datetime | None, by: str) -> None:
+    """Give a cohort that is not released yet another time, or with None release it now."""
     locking.lock(db, cohort.school_id)
     if until(db, cohort) is None:
         raise Refusal("This cohort has no release time to change: its students have been told.")
+    if cohort.release_at is None:
+        raise Refusal("This cohort waits for the one that its awards are in. Change that one.")
+    if when and when < now():
+        raise Refusal("That time has passed. Give a later one, or release the cohort now.")
+    when = when or now()
     rows_changed(db, update(Diploma).where(held_back(cohort)).values(release_at=when))
     cohort.release_at = when
     log.write(

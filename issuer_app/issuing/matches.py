@@ -14,6 +14,8 @@ from issuer_app.students.models import Status
 class Match:
     row: Row
     source_hash: bytes | None = None
+    pages: int = 0
+    """How many its own PDF has."""
     outcome: Outcome = Outcome.NEW
     person: Person | None = None
     """None for a new student whom no other row or record resembles."""
@@ -39,8 +41,10 @@ class Match:
         """When the student may have this diploma. `given` is the time of its cohort."""
         if self.award and self.outcome is Outcome.CORRECTED:
             return self.award.current.release_at  # The file that it replaces is revoked at once.
-        whole = self.whole.current.release_at if self.whole else None
-        return max(filter(None, (given, whole)), default=None)
+        reissued = self.award and self.award.versions and self.outcome is Outcome.REISSUED
+        awards = (self.whole, self.award if reissued else None)
+        inherited = (one.current.release_at for one in awards if one)
+        return max(filter(None, (given, *inherited)), default=None)
 
     def add_note(self, note: str) -> None:
         self.note = f"{self.note} {note}".strip()

@@ -13,6 +13,7 @@ from sqlalchemy.orm import Session
 from diploma_format.labels import label
 from issuer_app.awards import erased, parts, queries
 from issuer_app.awards.models import Diploma, State
+from issuer_app.core import times
 from issuer_app.core.database import now
 from issuer_app.core.errors import Refusal
 from issuer_app.designs import services as designs
@@ -30,6 +31,7 @@ from issuer_app.rosters.rows import BadRows, Problem
 from issuer_app.schools.models import School
 from issuer_app.students.identity import number_key, same_number
 from issuer_app.students.models import Status
+from verifier.wording import count
 
 
 class Unanswered(BadRows):
@@ -99,7 +101,7 @@ def plan(site: Site, school: School, order: Order, pdfs: Checked | None = None) 
         if order.pdfs is None:
             raise Refusal(f"A {kind} is supplied as PDFs. Add them.")
         rows = [replace(one, qualification=parts.title(kind, one.qualification)) for one in rows]
-    matches = [Match(row, pdfs.hashes.get(row.line)) for row in rows]
+    matches = [Match(row, pdfs.hashes.get(row.line), pdfs.pages.get(row.line, 0)) for row in rows]
     if order.replaces:
         known = _match_correction(db, school, order, matches[0])
     else:
@@ -114,7 +116,10 @@ def plan(site: Site, school: School, order: Order, pdfs: Checked | None = None) 
         problems += _unprintable(site, school, result)
     if problems:
         raise BadRows(problems)
+    if result.new_diplomas and order.release_at and order.release_at <= now():
+        raise Refusal(times.PASSED)
     result.remarks += _early_awards(order, result.new_diplomas)
+    result.remarks += _other_release_times(school, order, result.new_diplomas)
     return result
 
 
@@ -139,9 +144,12 @@ def _choose_designs(db: Session, school: School, order: Order, planned: Plan) ->
     spelled = cache(partial(designs.spelled, in_use))
     designs.chosen(in_use, order.design)
     for match in planned.new_diplomas:
-        old = match.award.current if match.award and match.outcome is Outcome.CORRECTED else None
+        old = match.award.current if match.award and match.award.versions else None
         typed = match.row.design or order.design
-        if old and not old.attested and not order.current_design and not (order.replaces and typed):
+        redrawn = (
+            match.outcome is Outcome.REISSUED or order.current_design or (order.replaces and typed)
+        )
+        if old and not old.attested and not redrawn:
             match.design_id = old.design_id
         elif (name := spelled(typed or _design_name(db, old, in_use))) is None:
             yield Problem(match.row.line, "design", designs.unknown(in_use, typed), typed)
@@ -162,13 +170,31 @@ def _design_name(db: Session, old: Version | None, in_use: Container[str]) -> st
 
 
 def _early_awards(order: Order, new: Sequence[Match]) -> Iterable[str]:
-    latest = max((one.row.awarded_on for one in new if one.outcome is Outcome.NEW), default=None)
+    latest = max(
+        (one.row.awarded_on for one in new if one.outcome is Outcome.NEW and not one.whole),
+        default=None,
+    )
     told_on = max(order.release_at or now(), now()).date()
     if latest and latest > told_on + timedelta(days=1):
         yield (
             f"The date of award, {latest}, is still to come, and students are told "
             f"{f'on {told_on}' if order.release_at else 'at once'}. A release time holds that back."
         )
+
+
+def _other_release_times(school: School, order: Order, new: Sequence[Match]) -> Iterable[str]:
+    """Say which diplomas do not follow the order's release time, but that of their award."""
+    counts = Counter(one.release_time(order.release_at) for one in new)
+    for time, number in counts.items():
+        these = count(number, order.kind or "diploma")
+        if time is None and order.release_at:
+            yield (
+                f"The release time does not hold for {these}: a student who has a diploma gets "
+                "its correction at once, since the old file is revoked."
+            )
+        elif time and time != order.release_at and time > now():
+            when = times.written(time, school.time_zone)
+            yield f"{these} will be held back until {when}, with the award’s own cohort."
 
 
 def check_answers(planned: Plan, answers: Mapping[int, Answer]) -> None:

@@ -21,7 +21,7 @@ def of_line(site: Site, school: School, order: Order, line: int | None) -> bytes
     if not rows:
         raise NotFound("No row can be shown yet.")
     # Only these rows are matched, so that a preview is as quick in a large roster as in a small.
-    plan = planning.plan(site, school, replace(order, rows=rows, kind=None), Checked({}, {}))
+    plan = planning.plan(site, school, replace(order, rows=rows, kind=None), Checked({}, {}, {}))
     match = next(iter(plan.new_diplomas), plan.matches[0])
     design = designs.bundle(site.db, _design_id(site, school, order, match))
     page = None if order.no_code else links.check_page(site.settings, school)

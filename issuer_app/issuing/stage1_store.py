@@ -1,5 +1,6 @@
 """Stage 1: store what a plan says. New diplomas become one cohort, and addresses change at once."""
 
+from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any, NamedTuple
 
@@ -66,7 +67,7 @@ def begin(site: Site, school: School, order: Order, seen: str | None = None) -> 
         if seen is None:
             planning.check_answers(plan, order.answers)
         elif seen and seen != plan.summary_hash():
-            raise Refusal("The records have changed since you looked at this. Check it again.")
+            raise Refusal("The records or a design have changed since you looked. Check it again.")
         cohort_id, new_ids = _store(site, school, order, plan)
         _update_students(db, school, plan, order.by)
         listed = [match for match in plan.matches if match.outcome is not Outcome.SKIPPED]
@@ -96,7 +97,7 @@ def _store(
         return None, {}
     cohort = Cohort(
         school_id=school.id,
-        name=cohort_name(order.name),
+        name=cohort_name(order.name or _kind_of_cohort(order, new)),
         release_at=order.release_at if order.release_at and order.release_at > now() else None,
         size=len(new),
         each=order.each,
@@ -127,6 +128,15 @@ def _store(
             encrypted = site.vault.encrypt(order.pdfs.read(match.row), f"source {diploma_id}")
             db.execute(insert(SourceFile).values(diploma_id=diploma_id, encrypted=encrypted))
     return cohort.id, ids
+
+
+def _kind_of_cohort(order: Order, new: Sequence[Match]) -> str:
+    """A name for a cohort that is no graduation. It names no student, who may be erased."""
+    if order.replaces:
+        return f"Correction of {order.replaces}"
+    if all(one.outcome is Outcome.CORRECTED for one in new):
+        return f"Corrections of {now().date()}"
+    return f"{order.kind.capitalize()}s of {now().date()}" if order.kind else ""
 
 
 class _Rows:

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from sqlalchemy import func, select, update
 from sqlalchemy.orm import Session
 
+from issuer_app.awards import queries
 from issuer_app.awards.models import Award, Cohort, Diploma, State
 from issuer_app.core.database import rows_changed
 from issuer_app.mail.models import Kind, Mail
@@ -32,8 +33,8 @@ def of(db: Session, diplomas: Sequence[Diploma]) -> dict[str, str]:
 
 
 def counts(db: Session, cohort: Cohort) -> dict[str, int]:
-    """How many of the cohort's diplomas were sent, refused and downloaded."""
-    members = select(func.count()).select_from(Diploma).filter_by(cohort_id=cohort.id)
+    """How many of the cohort's valid diplomas were sent, refused and downloaded."""
+    members = queries.standing_in(cohort).with_only_columns(func.count(Diploma.id))
     kinds = {
         "sent": Diploma.mail_refused.is_(False),
         "refused": Diploma.mail_refused.is_(True),

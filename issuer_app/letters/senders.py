@@ -32,6 +32,8 @@ def configure(db: Session, school: School, message: str, reply_to: str, by: str)
     message = "\n".join(map(tidy, message.strip().splitlines()))
     if len(message) > MAX_MESSAGE_CHARACTERS or _CONTROL.search(message):
         raise Refusal(f"A message is plain text of at most {MAX_MESSAGE_CHARACTERS:,} characters.")
+    if unknown := re.search(r"\{(?!(name|qualification)\})\w+\}", message):
+        raise Refusal(f"A message can use {{name}} and {{qualification}}, but not {unknown[0]}.")
     wanted = message, checked_address(reply_to) if reply_to.strip() else None
     if wanted != (school.mail_message, school.reply_to):
         school.mail_message, school.reply_to = wanted

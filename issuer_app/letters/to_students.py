@@ -60,10 +60,18 @@ def diploma_ready(site: Site, mail: Mail) -> Letter | None:
         subject = f"A document from {school}"
         opening = [f"{school} has issued this to go with your diploma: {diploma.qualification}."]
     else:
-        subject, opening = _first_news(student.school, diploma.qualification)
+        subject, opening = _first_news(student.school, diploma.name, diploma.qualification)
     to = student.mailing_address
     return (
-        _with_link(site, mail, student, to, subject, f"Dear {diploma.name},", *opening)
+        _with_link(
+            site,
+            mail,
+            student,
+            to,
+            subject,
+            f"Dear {student.name if diploma.part_of else diploma.name},",
+            *opening,
+        )
         if to
         else None
     )
@@ -75,14 +83,15 @@ def trial(site: Site, mail: Mail) -> Letter:
 
 def sample(site: Site, school: School, to: str) -> Letter:
     """What a graduate would get, for a member of staff to look at. Its link opens nothing."""
-    subject, opening = _first_news(school, "Master of Science in Examples")
+    subject, opening = _first_news(school, "Alex Sample", "Master of Science in Examples")
     rest = _about_link(site, f"{site.settings.portal_url}/student/sign-in")
     return Letter(to, f"Test: {subject}", ["Dear Alex Sample,", *opening, *rest])
 
 
-def _first_news(school: School, qualification: str) -> tuple[str, list[str]]:
+def _first_news(school: School, name: str, qualification: str) -> tuple[str, list[str]]:
     news = f"Congratulations! {school.name} has issued your diploma: {qualification}."
-    own = [one.strip() for one in re.split(r"\n\s*\n", school.mail_message) if one.strip()]
+    message = school.mail_message.replace("{name}", name).replace("{qualification}", qualification)
+    own = [one.strip() for one in re.split(r"\n\s*\n", message) if one.strip()]
     return f"Your diploma from {school.name}", [news, *own]
 
 

@@ -38,7 +38,7 @@ _PLACEHOLDERS = frozenset(
             "NaN",
             "undefined",
         ),
-        *("(blank)", "NMN", "NMI", "FNU", "LNU"),
+        *("(blank)", "-", "--", "–", "—", "NMN", "NMI", "FNU", "LNU"),
     }
 )
 _WORTH_A_LOOK = re.compile("[,@<{]|NULL|undefined")
@@ -53,6 +53,7 @@ _NOT_AWARDED = re.compile(
     r"cancel|ineligible|abgelehnt|\bnicht\b|refus|ajourn|denegad|pendiente|suspen",
     re.IGNORECASE,
 )
+_FAILED = re.compile(r"(?i)fail(ed)?|not (awarded|passed)|no award|nicht bestanden|ajournée?")
 # Where databases and spreadsheets start and stop counting.
 _EPOCHS = ("1900-01-01", "1904-01-01", "1970-01-01", "1969-12-31")
 _FURTHEST_AHEAD = timedelta(days=3 * 366)
@@ -67,8 +68,10 @@ def doubt_about(role: str, value: str) -> Doubt | None:
         return Doubt("status", f"The status is “{value}”. Is it awarded?") if denied else None
     if role in ("awarded_on", "date_field"):
         return _about_date(role, value)
-    if value in _PLACEHOLDERS:
-        return Doubt("placeholder", f"“{value}” looks like a database's word for nothing.", "")
+    if role == "field" and _FAILED.fullmatch(value):
+        return Doubt("status", f"This says “{value}”. Is it awarded?")
+    if is_placeholder(value):
+        return placeholder(value)
     if not _WORTH_A_LOOK.search(value):
         return None
     if _TAG.search(value):
@@ -76,6 +79,14 @@ def doubt_about(role: str, value: str) -> Doubt | None:
         plain = None if "lang" in value else " ".join(_ANY_TAG.sub(" ", value).split())
         return Doubt("markup", f"“{value}” holds the tags of a web page.", plain)
     return _about_name(role, value) if role.endswith("name") else None
+
+
+def is_placeholder(value: str) -> bool:
+    return value in _PLACEHOLDERS
+
+
+def placeholder(value: str) -> Doubt:
+    return Doubt("placeholder", f"“{value}” looks like a database's word for nothing.", "")
 
 
 def _about_name(role: str, name: str) -> Doubt | None:

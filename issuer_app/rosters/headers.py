@@ -102,6 +102,7 @@ _PERSONAL = re.compile(
 _USUAL = re.compile(
     "honou?rs|classification|distinction|^mention|pradikat|thesis|major|minor|speciali[sz]ation"
 )
+_RESULT = re.compile("(final|overall|degree|award)?(result|outcome|classification)|ergebnis")
 _ADDRESS = re.compile(r"[^@\s]+@[^@\s]+")
 
 
@@ -124,6 +125,11 @@ def is_personal(header: str) -> bool:
 def is_usual(header: str) -> bool:
     """Whether a further column of this name is plainly meant to be printed."""
     return field_key(header) in NUMBER_KEYS or bool(_USUAL.search(folded(header)))
+
+
+def is_result(header: str) -> bool:
+    """Whether the column may say that a student has failed."""
+    return bool(_RESULT.fullmatch(folded(header)))
 
 
 def may_be_name_part(header: str) -> bool:

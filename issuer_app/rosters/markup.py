@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from html.parser import HTMLParser
 
-from issuer_app.rosters.doubts import HIDDEN_ROW
+from issuer_app.rosters.doubts import HIDDEN_ROW, STRUCK_OUT
 from issuer_app.rosters.number_formats import shown
 from issuer_app.rosters.tables import (
     FORMULA_ERROR,
@@ -29,6 +29,8 @@ _NAMED_FORMATS = {
     "Percent": "0.00%",
     "General Number": "General",
 }
+_HIDDEN, _STRUCK = "display:none", "line-through"
+_EMPTY_TAGS = ("br", "img", "input", "hr", "wbr")
 _STRIKING_TAGS = ("s", "strike", "del")
 _UNSHOWN_TAGS = ("script", "style", "comment")
 
@@ -48,12 +50,27 @@ def kind_of(start: str) -> str | None:
 
 def sheets(text: str) -> Iterator[Sheet]:
     """A web page's tables, or a workbook's sheets. The two differ only in their words."""
-    parser = _Tables()
+    parser = _Tables({look: _classes_with(look, text) for look in (_HIDDEN, _STRUCK)})
     parser.feed(text)
     parser.close()
     for table in parser.tables:
         lines = merged_down(table.lines, table.merges)
         yield Sheet(table.name, table.hidden, lines, table.hidden_columns)
+
+
+def _classes_with(look: str, text: str) -> set[str]:
+    """The classes to which a page's style sheets give this look, on whichever element."""
+    found = set()
+    for part in re.split("(?i)<style", text)[1:]:
+        for rule in re.split("(?i)</style", part, maxsplit=1)[0].split("}"):
+            selectors, _, declared = rule.rpartition("{")
+            if look in _squeezed(declared):
+                found.update(re.findall(r"\.([\w-]+)", selectors))
+    return found
+
+
+def _squeezed(css: str) -> str:
+    return "".join(css.lower().split())
 
 
 class _Table:
@@ -72,8 +89,9 @@ class _Tables(HTMLParser):
     # A workbook's <Style> holds elements, and not a style sheet.
     CDATA_CONTENT_ELEMENTS = ("script",)  # type: ignore[misc]
 
-    def __init__(self) -> None:
+    def __init__(self, classes: dict[str, set[str]]) -> None:
         super().__init__()
+        self._classes = classes
         self.tables: list[_Table] = []
         self._open: list[_Table] = []
         self._cell: dict[str, str] | None = None
@@ -86,7 +104,10 @@ class _Tables(HTMLParser):
         tag, given = _local(tag), {_local(name): value or "" for name, value in attrs}
         if tag in ("table", "tr", "row", "td", "th", "cell"):
             self._end_cell()
-        if tag in _UNSHOWN_TAGS and not self._unshown:
+        hidden_text = (
+            self._cell is not None and tag not in _EMPTY_TAGS and self._looks(_HIDDEN, given)
+        )
+        if (tag in _UNSHOWN_TAGS or hidden_text) and not self._unshown:
             self._unshown = tag
         if self._cell is not None:
             self._within_cell(tag, given)
@@ -120,6 +141,11 @@ class _Tables(HTMLParser):
         super().close()
         self._end_cell()
 
+    def _looks(self, look: str, given: dict[str, str]) -> bool:
+        """Whether an element has this look, by its own style or by a class."""
+        by_class = not self._classes[look].isdisjoint(given.get("class", "").split())
+        return by_class or look in _squeezed(given.get("style", ""))
+
     def _outside_table(self, tag: str, given: dict[str, str]) -> None:
         if tag == "worksheet":
             self._sheet = given.get("name", "")
@@ -129,14 +155,13 @@ class _Tables(HTMLParser):
             self._style.update(given)
 
     def _within_table(self, table: _Table, tag: str, given: dict[str, str]) -> None:
-        hidden = given.get("hidden") in ("1", "") or "display:none" in given.get(
-            "style", ""
-        ).replace(" ", "")
+        hidden = given.get("hidden") in ("1", "") or self._looks(_HIDDEN, given)
         if tag in ("tr", "row"):
             if len(table.lines) > 2 * MAX_ROWS:
                 raise too_long()
             number = _number(given, "index", table.lines[-1].number + 1 if table.lines else 1)
-            table.lines.append(Line(number, [], doubt=HIDDEN_ROW if hidden else None))
+            crossed = STRUCK_OUT if self._looks(_STRUCK, given) else None
+            table.lines.append(Line(number, [], doubt=HIDDEN_ROW if hidden else crossed))
             table.index = 0
         elif tag == "column":
             start = _number(given, "index", table.columns + 1) - 1
@@ -154,7 +179,7 @@ class _Tables(HTMLParser):
             return
         if tag == "data":
             self._cell["type"] = given.get("type", "")
-        elif tag in _STRIKING_TAGS:
+        elif tag in _STRIKING_TAGS or self._looks(_STRUCK, given):
             self._cell["strikethrough"] = "1"
         elif tag in ("br", "p", "div"):
             self._text.append(" ")
@@ -163,8 +188,9 @@ class _Tables(HTMLParser):
         if self._cell is None:
             return
         cell, self._cell, table = self._cell, None, self._open[-1]
+        self._unshown = self._unshown if self._unshown in _UNSHOWN_TAGS else ""
         line, value = table.lines[-1], _value(cell, "".join(self._text))
-        crossed = cell.get("strikethrough") == "1" or "line-through" in cell.get("style", "")
+        crossed = cell.get("strikethrough") == "1" or self._looks(_STRUCK, cell)
         place(line.cells, table.index, struck(value) if crossed else value)
         width = min(_number(cell, "colspan", 1) + _number(cell, "mergeacross", 0), MAX_COLUMNS)
         last = line.number + _number(cell, "rowspan", 1) - 1 + _number(cell, "mergedown", 0)

@@ -21,7 +21,7 @@ _MAX_CELLS_OF_A_FOOTER = 3
 _FOOTER = re.compile(
     r"(?i)((grand|sub) ?)?total\b|count\b|points possible|page \d|end of (the )?report|"
     r"(printed|generated|exported|run) (on|by|at|date)|"
-    r"[\d,.]+ (rows?|records?|students?)\b|summe\b|gesamt|anzahl"
+    r"\(?[\d,.]+ (rows?|records?|students?)\b|summe\b|gesamt|anzahl"
 )
 
 
@@ -100,6 +100,8 @@ def examine(data: bytes, options: Options, *, with_files: bool) -> Roster:
 
 def _is_footer(line: Line) -> bool:
     """Whether the line is a report's total or the like. A student's, however bare, is not."""
+    if isinstance(start := line.cells[0], str) and start.startswith("--"):
+        return all(not text_of(cell).strip("-+ ") for cell in line.cells)  # A query tool's rule.
     if len(line.cells) - line.cells.count("") > _MAX_CELLS_OF_A_FOOTER or any(
         map(is_address, line.cells)
     ):

@@ -3,12 +3,20 @@
 import re
 import sys
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from datetime import date
 
 from issuer_app.rosters.columns import named
 from issuer_app.rosters.dates import DateColumn
-from issuer_app.rosters.doubts import SHIFTED, STRUCK_OUT, Doubt, doubt_about
-from issuer_app.rosters.headers import puts_family_first
+from issuer_app.rosters.doubts import (
+    SHIFTED,
+    STRUCK_OUT,
+    Doubt,
+    doubt_about,
+    is_placeholder,
+    placeholder,
+)
+from issuer_app.rosters.headers import is_result, puts_family_first
 from issuer_app.rosters.options import FIELD_ROLES, NAME_ORDERS, Options
 from issuer_app.rosters.rows import (
     EXPIRY,
@@ -51,6 +59,8 @@ class _ColumnReader:
         if (known := self._known.get(cell)) is None:
             if isinstance(cell, Unreadable):
                 raise BadCell(cell.cause)
+            if self.column.role == "email" and is_placeholder(cell.strip()):
+                return cell.strip(), placeholder(cell.strip())
             value = checked(self.column.role, cell)
             if self.dates and value:
                 value = self.dates.read(value).isoformat()
@@ -86,6 +96,12 @@ class RowReader:
             _ColumnReader(index, column, kept, options.date_order)
             for index, column in columns.items()
             if column.role != "ignore"
+        ]
+        # A result that is not printed can still say that there is no award.
+        self._readers += [
+            _ColumnReader(index, replace(column, role="status"), kept, None)
+            for index, column in columns.items()
+            if column.role == "ignore" and is_result(column.header)
         ]
         self._headers = {column.role: column.header for column in columns.values()}
         self._places = {column.role: index for index, column in columns.items()}
@@ -162,7 +178,7 @@ class RowReader:
         # Staff strike out a whole row, and are asked about it once.
         header = column.header if column and doubt is not STRUCK_OUT else None
         if self._options.accepts(doubt.kind, line.number, header):
-            return value
+            return checked("email", value) if column and column.role == "email" else value
         if column and doubt.suggestion is not None and doubt.kind in self._options.mend:
             return checked(column.role, doubt.suggestion)
         if doubt is STRUCK_OUT:
@@ -170,7 +186,8 @@ class RowReader:
                 one.line == line.number and one.doubt == doubt.kind for one in self.problems[-9:]
             ):
                 return value
-            doubt = doubt._replace(cause=f"“{value}” is struck out. Does this row still count?")
+            what = f"“{value}”" if value else "This row"
+            doubt = doubt._replace(cause=f"{what} is struck out. Does this row still count?")
         shown = value if header else None
         self.problems.append(
             Problem(line.number, header, doubt.cause, shown, doubt.kind, doubt.suggestion)

@@ -28,7 +28,12 @@ def folded(text: str) -> str:
 
 def name_key(name: str) -> str:
     """The words of a name, whatever their order, case, accents and punctuation."""
-    return " ".join(sorted(filter(None, _SEPARATORS.split(folded(name)))))
+    return " ".join(sorted(words_in(name)))
+
+
+def words_in(text: str) -> list[str]:
+    """The text's words in their order, without case, accents or punctuation."""
+    return list(filter(None, _SEPARATORS.split(folded(text))))
 
 
 def number_key(number: str) -> str:

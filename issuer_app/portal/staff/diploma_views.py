@@ -15,7 +15,6 @@ from issuer_app.awards import files, handing_out, holders, listing, parts, queri
 from issuer_app.awards.filters import Filter
 from issuer_app.awards.models import Cohort, Diploma, Revocation, State, cohort_name
 from issuer_app.core import leases, times
-from issuer_app.core.database import now
 from issuer_app.core.errors import Refusal
 from issuer_app.core.streams import zip_stream
 from issuer_app.designs import services as designs
@@ -129,7 +128,7 @@ def cohort(cohort_id: str) -> ResponseReturnValue:
     site, school = current_site(), current_school()
     found = queries.get_cohort(site.db, school, cohort_id)
     _log("to list diplomas")
-    page = _ranked_page(queries.newest_first(school).filter_by(cohort_id=found.id))
+    page = _ranked_page(queries.newest_first(school).where(queries.stems_from(found)))
     return render_template(
         "staff/cohort.html",
         until=embargo.until(site.db, found),
@@ -159,12 +158,10 @@ def cancel(cohort_id: str) -> ResponseReturnValue:
 def release(cohort_id: str) -> ResponseReturnValue:
     """Release the cohort now, or give it another time."""
     db, school, form = current_db(), current_school(), request.form
-    found, time = queries.get_cohort(db, school, cohort_id), now()
+    found, time = queries.get_cohort(db, school, cohort_id), None
     with refusals_shown():
         if "now" not in form:
             time = times.parse(form.get("release_at", ""), times.zone(form.get("time_zone")))
-            if time < now():
-                raise Refusal("That time has passed. Give a later one, or release the cohort now.")
             school.time_zone = form.get("time_zone")
         embargo.move(db, found, time, current_account().email)
         flash("The cohort is released." if "now" in form else "The release time is changed.")
@@ -200,7 +197,7 @@ def as_zip(cohort_id: str) -> ResponseReturnValue:
     found = queries.get_cohort(site.db, school, cohort_id)
     if found.confirmed_at is None:
         raise files.NotReleased("This cohort is still waiting for confirmation.")
-    standing = queries.newest_first(school).filter_by(cohort_id=found.id, state=State.ISSUED)
+    standing = queries.standing_in(found).where(~Diploma.erased).order_by(Diploma.rank)
     school_id, by = school.id, current_account().email
 
     def archive() -> Iterator[bytes]:

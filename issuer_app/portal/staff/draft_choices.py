@@ -57,9 +57,7 @@ def with_release_time(asked: DraftRequest, form: Posted) -> DraftRequest:
         return replace(asked, release_at=None, time_zone=None)
     time = times.parse(form["release_at"], times.zone(form.get("time_zone"))).isoformat()
     if time != asked.release_at and time < now().isoformat():
-        raise Refusal(
-            "That release time has passed. Give a later one, or none to tell students at once."
-        )
+        raise Refusal(times.PASSED)
     return replace(asked, release_at=time, time_zone=form.get("time_zone"))
 
 

@@ -34,6 +34,7 @@ class Printed(NamedTuple):
     row: Row
     design: str
     entries: list[tuple[str, str]]
+    pages: int
 
 
 @dataclass
@@ -210,6 +211,7 @@ def printed(site: Site, school: School, order: Order, matches: Sequence[Match]) 
             one.row,
             designs.name_of(site.db, one.design_id),
             [] if order.pdfs else makers(one.design_id).printed(one.row),
+            one.pages,
         )
         for one in matches
     ]

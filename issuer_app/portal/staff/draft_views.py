@@ -5,8 +5,10 @@ from typing import Any
 
 from flask import Blueprint, Response, abort, flash, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
+from sqlalchemy import func, select
 
 from issuer_app.awards import queries
+from issuer_app.awards.models import Diploma
 from issuer_app.core.errors import Refusal
 from issuer_app.designs import services as designs
 from issuer_app.designs.pictures import page_picture
@@ -136,7 +138,7 @@ def submit(draft_id: str) -> ResponseReturnValue:
     draft = _draft(draft_id)
     with refusals_shown():
         if _stands_as_shown(draft):
-            drafts.submit(current_db(), current_school(), draft)
+            drafts.submit(current_db(), current_school(), draft, current_account())
             flash("Your school’s approvers have been asked.")
             return redirect(url_for("diplomas.cohorts"))
     return redirect(url_for(".review", draft_id=draft_id))
@@ -214,9 +216,11 @@ def _stands_as_shown(draft: Draft) -> bool:
 def _to_revoke(asked: DraftRequest) -> dict[str, Any]:
     site, school = current_site(), current_school()
     if asked.cohort_id:
-        members = queries.newest_first(school).filter_by(cohort_id=asked.cohort_id).limit(_SHOWN)
         cohort = queries.get_cohort(site.db, school, asked.cohort_id)
-        return {"diplomas": site.db.scalars(members).all(), "size": cohort.size, "cohort": cohort}
+        standing = queries.standing_in(cohort)
+        size = site.db.scalar(select(func.count()).select_from(standing.subquery()))
+        first = site.db.scalars(standing.order_by(Diploma.rank).limit(_SHOWN)).all()
+        return {"diplomas": first, "size": size, "cohort": cohort}
     award_ids = drafts.targets_of(site.db, school, asked).award_ids
     diplomas = [queries.current_version(site.db, award_id) for award_id in award_ids]
     return {"diplomas": diplomas, "size": len(diplomas)}

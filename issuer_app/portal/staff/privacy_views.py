@@ -6,6 +6,7 @@ from flask.typing import ResponseReturnValue
 from issuer_app.audit import log
 from issuer_app.awards import holders, queries
 from issuer_app.core.database import now
+from issuer_app.core.errors import Refusal
 from issuer_app.issuing import agreement
 from issuer_app.mail import queue as mail
 from issuer_app.mail.models import Kind
@@ -121,6 +122,8 @@ def ask_consent(diploma_id: str) -> ResponseReturnValue:
     by = current_account().email
     if form.validate_on_submit() and form.until.data:
         with refusals_shown(form.until):
+            if not student.graduated:
+                raise Refusal("This student has no released diploma yet, so cannot be asked.")
             until = {"until": consent.period_end(form.until.data)}
             collection = {"category": text(form.category), "purpose": text(form.collection_purpose)}
             processing = {"way": text(form.way), "purpose": text(form.purpose)}

@@ -127,3 +127,41 @@ def test_a_time_is_read_in_its_zone_and_never_too_early(text, hour):
 def test_what_is_no_time_is_refused(text):
     with pytest.raises(Refusal):
         times.parse(text, UTC)
+
+
+def test_an_award_that_is_issued_again_during_the_hold_still_waits(portal, held, monkeypatch):
+    portal.host.run("revoke", held["id"], "--school=north", "--reason=Mistaken")
+    (again,) = portal.host.issue("--reissue", roster=roster_of(row()))["diplomas"]
+    time_passes(portal, monkeypatch, 29)
+    assert subjects(portal) == []
+    assert "Students are told on" in text_of(portal.staff().get(f"/cohorts/{again['cohort']}"))
+    time_passes(portal, monkeypatch, 31)
+    assert portal.student(held["email"]).diplomas() == {again["id"]}
+
+
+def test_a_time_that_has_passed_releases_nothing(portal, held):
+    host, past = portal.host, "2020-01-01 10:00 UTC"
+    assert "has passed" in host.run("release", "Summer", "--school=north", "--at", past, fails=True)
+    other = roster_of(row("Ben Okafor", "ben@example.org"))
+    assert "has passed" in host.issue("--release-at", past, roster=other, fails=True)
+    assert host.issue("--release-at", past, roster=roster_of(row()))["diplomas"][0]["release_at"]
+    assert len(host.listed()) == 1
+
+
+def test_a_cohorts_zip_and_revocation_cover_its_corrections_and_no_reissue(portal):
+    host, ben = portal.host, row("Ben Okafor", "ben@example.org")
+    ana, revoked = host.issue(roster=roster_of(row(), ben))["diplomas"]
+    host.run("revoke", revoked["id"], "--school=north", "--reason=Mistaken")
+    host.issue("--reissue", roster=roster_of(ben))
+    (mended,) = host.issue("--correct", roster=roster_of(row(honours="First")))["diplomas"]
+    staff = portal.staff()
+    with zipfile.ZipFile(io.BytesIO(staff.get(f"/cohorts/{ana['cohort']}/diplomas.zip").data)) as z:
+        assert [mended["id"] in name for name in z.namelist()] == [True]
+    asking = staff.post_form(f"/revoke?cohort={ana['cohort']}", reason="Wrong year")
+    assert (mended["id"] in asking.text, "Okafor" in asking.text) == (True, False)
+
+
+def test_nobody_is_asked_for_consent_before_their_release(portal, held):
+    terms = dict.fromkeys(("category", "collection_purpose", "way", "purpose"), "Alumni news")
+    page = portal.staff().post_form(f"/diplomas/{held['id']}/consent", until=LATER[:10], **terms)
+    assert ("no released diploma yet" in page.text, subjects(portal)) == (True, [])

@@ -10,7 +10,7 @@ from reportlab.pdfgen.canvas import Canvas
 
 from diploma_format import read_diploma
 from issuer_app.issuing.own_pdfs import OwnPdfs
-from issuer_app.issuing.pdf_checks import has_name
+from issuer_app.issuing.pdf_names import Names, has_name
 from issuer_app.rosters.rows import Row
 from tests.installation import roster_of, row
 from tests.issuer_app.designs.test_designs import finished_pdf
@@ -64,6 +64,38 @@ def named_in(diploma):
 )
 def test_a_name_is_found_whatever_its_case_accents_and_order(text, found):
     assert has_name(text, "Élodie Marchand-Roy") == found
+
+
+@pytest.mark.parametrize(
+    ("name", "pages", "doubt"),
+    [
+        ("Anna Berg", ["awarded to Anna Berg"], ""),
+        ("Anna Berg", ["awarded to Anna Maria Berg"], "has the name Anna Maria Berg"),
+        ("Anna Maria Berg", ["awarded to Anna Maria Berg"], ""),
+        ("Li Wei", ["awarded to Wei Li"], "has the name Wei Li"),
+        ("Li Wei", ["awarded to Li Wei"], ""),
+        ("Anna Berg", ["Berg, Anna", "Marks for the second year"], ""),
+        ("Anna Berg", ["Anna Berg", "Marks of Wei Li"], "Page 2 of its 2 has the name"),
+        (
+            "Anna Berg",
+            [
+                f"The Senate has awarded the degree of Master to {x}"
+                for x in ("Anna Berg", "Al Roy")
+            ],
+            "Page 2 of its 2 is like",
+        ),
+    ],
+)
+def test_a_page_that_fits_another_student_is_a_doubt(name, pages, doubt):
+    found = Names(["Anna Berg", "Anna Maria Berg", "Li Wei", "Wei Li"]).doubt(pages, name)
+    assert (doubt in found, bool(found)) == (True, bool(doubt))
+
+
+def test_equal_parts_of_unequal_documents_are_held_back(host):
+    texts = ["Ana Silva", "Ben Okafor", "Ben Okafor", "Ben Okafor", "Chi Wang", "Chi Wang"]
+    pdf = host.write("all.pdf", merged_pdf(*texts))
+    refusal = host.issue("--pdfs", pdf, roster=class_of(), fails=True)
+    assert "Line 2, file: Page 2 of its 2 has the name Ben Okafor, and not Ana Silva." in refusal
 
 
 def test_a_pdf_that_names_another_person_is_held_back_until_staff_settle_it(host):

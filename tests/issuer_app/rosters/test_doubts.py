@@ -175,3 +175,39 @@ def test_a_remembered_choice_gives_way_to_a_new_one():
         rows_of(data, remembered=remembered, columns={"email": "email"})[0].email
         == "kim@example.org"
     )
+
+
+@pytest.mark.parametrize(
+    ("row", "name", "kind"),
+    [
+        ('style="text-decoration: line-through"', "Kim Lee", "struck-out"),
+        ('class="odd gone"', "Kim Lee", "struck-out"),
+        ('class="off"', "Kim Lee", "hidden"),
+        ("", '<span class="gone">Kim Lee</span>', "struck-out"),
+        ("", '<span style="DISPLAY: none">Lee, Kim</span>Kim Lee', None),
+    ],
+)
+def test_a_web_page_is_read_as_its_styles_show_it(row, name, kind):
+    page = (
+        "<html><style>tr.gone, .x { text-decoration: line-through } .off{display:none}</style>"
+        "<table><tr><th>Name<th>Email<th>Degree<th>Awarded on"
+        f"<tr {row}><td>{name}<td>kim@example.org<td>Law<td>2026-06-25</table>"
+    )
+    assert [one.doubt for one in doubts_of(page.encode())] == [kind] * bool(kind)
+    assert read_roster(page.encode(), Options(accept=["2"])).rows[0].name == "Kim Lee"
+
+
+@pytest.mark.parametrize("role", ["field", "ignore"])
+def test_a_failed_result_is_a_doubt_whether_or_not_it_is_printed(role):
+    data = as_csv(with_cell("Result", "FAIL"))
+    assert [one.doubt for one in doubts_of(data, columns={"Result": role})] == ["status"]
+
+
+def test_a_query_tools_output_is_read_once_its_nulls_are_settled():
+    data = (
+        b"name,email,degree,awarded_on\n----,-----,---,---\n"
+        b"Kim Lee,NULL,Law,2026-06-25\n\n(1 rows affected)\n"
+    )
+    assert [one.doubt for one in doubts_of(data)] == ["placeholder"]
+    assert [one.email for one in read_roster(data, Options(mend=["placeholder"])).rows] == [""]
+    assert [one.doubt for one in doubts_of(data, accept=["placeholder"])] == [""]
