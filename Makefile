@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint bench contract tools
+.PHONY: demo test lint bench fuzz contract tools
 
 demo: .venv/installed
 	$(BIN)/diploma --data demo-data demo
@@ -18,6 +18,10 @@ lint: .venv/installed-dev
 bench: .venv/installed-dev tools
 	npm install --silent --ignore-scripts --no-save --prefix .tools/peer @govtechsg/open-attestation@6.9.7
 	$(BIN)/python -m benchmarks
+
+fuzz: .venv/installed-dev
+	$(BIN)/pip install --quiet atheris==3.0.0
+	$(BIN)/python -m tests.fuzzing
 
 contract: .venv/installed-dev
 	$(BIN)/python -m registry_contract.compiler
@@ -36,9 +40,10 @@ $(BIN)/pip:
 	$(BIN)/python -m compileall -q diploma_format issuer_app registry_contract verifier
 	touch .venv/installed $@
 
-# anvil and cast, for the tests against a second EVM, and axe-core, for those of accessibility.
+# anvil, cast and Hardhat, for the tests against other nodes, and axe-core, for accessibility.
 # Without them those tests skip.
 tools:
-	npm install --silent --ignore-scripts --no-save --prefix .tools @foundry-rs/anvil@1.7.1 @foundry-rs/cast@1.7.1 axe-core@4.14.1
+	npm install --silent --ignore-scripts --no-save --prefix .tools @foundry-rs/anvil@1.7.1 @foundry-rs/cast@1.7.1 axe-core@4.14.1 hardhat@2.29.1
 	mkdir -p .tools/bin
 	ln -sf $(CURDIR)/.tools/node_modules/@foundry-rs/anvil-*/bin/anvil $(CURDIR)/.tools/node_modules/@foundry-rs/cast-*/bin/cast .tools/bin/
+	ln -sf $(CURDIR)/.tools/node_modules/.bin/hardhat .tools/bin/

@@ -2,9 +2,10 @@
 
 import time
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
+from typing import Any
 
 from registry_contract.errors import NodeRefused, NodeUnavailable, StillPending
 
@@ -21,10 +22,17 @@ class Receipt:
 
 
 def pauses() -> Iterator[float]:
-    """Seconds between polls: short for a chain that mines at once, then sparing."""
+    """Seconds between polls: short for a chain that mines at once, then ever more sparing."""
     yield from (0.02 * 2**step for step in range(7))
+    yield from (2 * 1.1**step for step in range(28))
     while True:
-        yield 2
+        yield 30
+
+
+def most_cost(transaction: Mapping[str, Any]) -> int:
+    """The balance that a node asks of this transaction's sender, in wei."""
+    price = transaction.get("maxFeePerGas") or transaction.get("gasPrice", 0)
+    return int(transaction["gas"] * price + transaction["value"])
 
 
 class Delivery(ABC):
@@ -56,5 +64,5 @@ class Delivery(ABC):
                     return receipt
             if time.monotonic() >= deadline:
                 raise StillPending(self.hash)
-            time.sleep(next(waits))
+            time.sleep(min(next(waits), max(deadline - time.monotonic(), 0)))
         raise NodeRefused("Other transactions from the same key keep taking the nonce.")

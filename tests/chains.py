@@ -1,5 +1,6 @@
 """Chains to test against, and a registry with a school on one."""
 
+import os
 import subprocess
 import time
 from contextlib import contextmanager
@@ -12,7 +13,7 @@ from diploma_format import Record, Tree, add_proof, read_diploma
 from diploma_format.code import Code, CodeTree
 from registry_contract.client import Node, Registry
 from registry_contract.devchain import ChainServer, DevChain
-from tests.tools import free_port, require
+from tests.tools import ROOT, free_port, require
 from verifier import Nodes
 from verifier.facts import Unavailable
 from verifier.rpc import Node as Rpc
@@ -29,6 +30,21 @@ def anvil(*options):
     port = free_port()
     command = [require("anvil"), "--silent", "--port", str(port), *options]
     with subprocess.Popen(command) as process:
+        try:
+            yield wait_for_node(f"http://127.0.0.1:{port}")
+        finally:
+            process.kill()
+
+
+@contextmanager
+def hardhat(folder):
+    program, port = require("hardhat"), free_port()
+    (folder / "hardhat.config.js").write_text("module.exports = {};")
+    (folder / "node_modules").symlink_to(ROOT / ".tools" / "node_modules")
+    command = [program, "node", "--hostname", "127.0.0.1", "--port", str(port)]
+    quiet = {"stdin": subprocess.DEVNULL, "stdout": subprocess.DEVNULL}
+    env = {**os.environ, "CI": "true"}  # Under which it sends no telemetry.
+    with subprocess.Popen(command, cwd=folder, env=env, **quiet) as process:
         try:
             yield wait_for_node(f"http://127.0.0.1:{port}")
         finally:

@@ -5,7 +5,7 @@ from argon2 import PasswordHasher
 from hypothesis import HealthCheck, settings
 
 from issuer_app.accounts import services as accounts
-from tests import chains, servers
+from tests import chains, servers, unattended
 from tests.installation import Installation
 from tests.portal import Portal
 
@@ -74,3 +74,17 @@ def any_host(request, tmp_path, chain_url):
 def portal(any_host):
     with any_host.site() as site:
         yield Portal(any_host, site)
+
+
+@pytest.fixture(params=["anvil", "hardhat"])
+def other_node_url(request, tmp_path_factory):
+    """Each of the nodes that are not ours."""
+    on_anvil = request.param == "anvil"
+    with chains.anvil() if on_anvil else chains.hardhat(tmp_path_factory.mktemp("hardhat")) as url:
+        yield url
+
+
+@pytest.fixture
+def station(tmp_path):
+    with unattended.station(tmp_path) as found:
+        yield found

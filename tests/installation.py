@@ -4,6 +4,8 @@ import csv
 import io
 import json
 import os
+import re
+import zipfile
 from pathlib import Path
 
 from click.testing import CliRunner
@@ -14,6 +16,8 @@ from issuer_app.cli import main
 from issuer_app.installation.site import Site
 from issuer_app.schools.services import get_school, working_signer
 from registry_contract.client import Node, Registry
+from tests.processes import run
+from tests.tools import require
 from verifier import Nodes, verify_all
 from verifier.codes import verify_codes
 from verifier.verdicts import DEFAULT_MAX_AGE
@@ -155,4 +159,19 @@ class Installation:
         return Site(self.data)
 
     def stored_bytes(self):
-        return b"".join(path.read_bytes() for path in self.data.rglob("*") if path.is_file())
+        """All that the installation keeps: its files, and a dump of a PostgreSQL database."""
+        files = b"".join(path.read_bytes() for path in self.data.rglob("*") if path.is_file())
+        url = json.loads((self.data / "settings.json").read_text())["database_url"]
+        dump = run(require("pg_dump"), url) if url else ""
+        dump = re.sub(r"(?m)^\\(un)?restrict .*", "", dump)  # A random line in each dump.
+        binary = (bytes.fromhex(one) for one in re.findall(r"\\\\x([0-9a-f]+)", dump))
+        return b"\n".join([files, dump.encode(), *binary])
+
+
+def readable_in(data):
+    """All that can be read in a file without a key, also inside ZIP files within it."""
+    if not zipfile.is_zipfile(io.BytesIO(data)):
+        return data
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        members = (name.encode() + readable_in(archive.read(name)) for name in archive.namelist())
+        return b"\n".join([data, *members])

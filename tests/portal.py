@@ -20,6 +20,11 @@ def link_in(text):
     return re.search(r"^https?://\S+$", text.replace("\r", ""), re.M)[0]
 
 
+def path_of(link):
+    """A link as release 1 wrote it, which takes no script to open."""
+    return urlsplit(link.replace("#", "")).path
+
+
 def text_of(page):
     """What the page's main part says, on one line."""
     main = re.sub(r"<select.*?</select>", "", page.text.partition("<main")[2], flags=re.S)
@@ -115,9 +120,9 @@ class Portal:
             self.site.database.end_session()
 
     def link(self, address):
-        """The path of the link in the newest mail that has one."""
+        """The link in the newest mail that has one, with its secret in the path."""
         texts = (letter.text for letter in self.letters(address) if "\nhttp" in letter.text)
-        return urlsplit(link_in(next(texts))).path
+        return path_of(link_in(next(texts)))
 
     def work(self, rounds=5):
         """What the workers would do."""

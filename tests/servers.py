@@ -11,6 +11,7 @@ import tempfile
 import time
 from contextlib import contextmanager
 from datetime import UTC, datetime, timedelta
+from ipaddress import ip_address
 from uuid import uuid4
 
 import psycopg
@@ -102,7 +103,12 @@ class Mailbox:
         envelope.rcpt_tos.append(address)
         return "250 OK"
 
+    def refusal_of_data(self):
+        """A test may replace this, to refuse as a provider's quota does."""
+
     async def handle_DATA(self, server, session, envelope):  # noqa: N802
+        if refusal := self.refusal_of_data():
+            return refusal
         message = email.message_from_bytes(envelope.content, policy=email.policy.default)
         message.recipients = envelope.rcpt_tos
         self.messages.append(message)
@@ -113,9 +119,9 @@ class Mailbox:
 
 
 @contextmanager
-def smtp_server(port=None):
+def smtp_server(port=None, kind=Mailbox, **options):
     port = port or free_port()
-    controller = Controller(mailbox := Mailbox(port), "127.0.0.1", port, ready_timeout=30)
+    controller = Controller(mailbox := kind(port), "127.0.0.1", port, ready_timeout=30, **options)
     controller.start()
     try:
         yield mailbox
@@ -131,7 +137,8 @@ def tls_context(folder):
     )
     start = datetime.now(UTC) - timedelta(days=1)
     builder = x509.CertificateBuilder(name, name, key.public_key(), 1, start, start + timedelta(3))
-    builder = builder.add_extension(x509.SubjectAlternativeName([x509.DNSName("localhost")]), False)
+    names = [x509.DNSName("localhost"), x509.IPAddress(ip_address("127.0.0.1"))]
+    builder = builder.add_extension(x509.SubjectAlternativeName(names), False)
     pem = serialization.Encoding.PEM
     certificate, secret = folder / "certificate.pem", folder / "key.pem"
     certificate.write_bytes(builder.sign(key, hashes.SHA256()).public_bytes(pem))

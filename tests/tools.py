@@ -12,6 +12,7 @@ ROOT = Path(__file__).parent.parent
 _EXTRA_PATH = [
     ROOT / ".tools" / "bin",
     Path(sys.executable).parent,
+    Path("/usr/sbin"),
     *sorted(Path("/usr/lib/postgresql").glob("*/bin"), reverse=True),
 ]
 

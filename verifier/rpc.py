@@ -12,6 +12,7 @@ from http.client import HTTPException
 from typing import Any, NamedTuple
 from urllib.parse import unquote, urlsplit
 
+from registry_contract.refusals import BUSY_STATUSES, is_passing
 from registry_contract.urls import check_node_url, node_label, without_secrets
 from verifier.facts import LAST_SECOND, AsOf, Unavailable, moment
 
@@ -20,9 +21,14 @@ DEFAULT_TIMEOUT = 15.0
 _MAX_ANSWER_BYTES = 64_000_000
 _HTTP_CAUSES = {
     401: "it wants an API key, or does not accept this one",
+    402: "its plan's allowance is used up",
     403: "it does not allow this request",
     429: "too many requests",
 }
+
+
+class _Passing(Unavailable):
+    """The node is busy or behind."""
 
 
 class Block(NamedTuple):
@@ -59,19 +65,15 @@ class Node:
             raise self.failure(f"has no contract code at the registry's address, {contract}")
         return answer
 
-    def request(self, method: str, *params: Any, retries: int = 0) -> Any:
-        """`retries` is how often to wait and ask again when the node says that it is busy."""
+    def request(self, method: str, *params: Any, retries: int = 2) -> Any:
+        """`retries` is how often to wait and ask again when the node is busy or behind."""
         body = json.dumps({"jsonrpc": "2.0", "id": 1, "method": method, "params": params}).encode()
-        status, answer = self._post(body)
         for attempt in range(retries):
-            if status not in (429, 502, 503, 504):
-                break
-            time.sleep(0.25 * 2**attempt)
-            status, answer = self._post(body)
-        if status != 200:
-            cause = f": {_HTTP_CAUSES[status]}" if status in _HTTP_CAUSES else ""
-            raise self.failure(f"answered with HTTP {status}{cause}")
-        return self._result(answer)
+            try:
+                return self._answer(body)
+            except _Passing:
+                time.sleep(0.25 * 2**attempt)
+        return self._answer(body)
 
     def quantity(self, value: Any) -> int:
         if not isinstance(value, str) or not re.fullmatch("0x[0-9a-fA-F]{1,64}", value):
@@ -95,7 +97,12 @@ class Node:
     def nonsense(self) -> Unavailable:
         return self.failure("gave an answer that makes no sense")
 
-    def _result(self, answer: bytes) -> Any:
+    def _answer(self, body: bytes) -> Any:
+        status, answer = self._post(body)
+        if status != 200:
+            cause = f": {_HTTP_CAUSES[status]}" if status in _HTTP_CAUSES else ""
+            failure = self.failure(f"answered with HTTP {status}{cause}")
+            raise _Passing(failure) if status in BUSY_STATUSES else failure
         if not answer.strip():
             raise self.failure("gave an empty answer")
         try:
@@ -107,7 +114,8 @@ class Node:
             raise self.nonsense()
         if error := response.get("error"):
             said = error.get("message") if isinstance(error, dict) else error
-            raise self.failure(f"refused: {self._quote(said)}")
+            failure = self.failure(f"refused: {self._quote(said)}")
+            raise _Passing(failure) if is_passing(error) else failure
         return response.get("result")
 
     def _post(self, body: bytes) -> tuple[int, bytes]:

@@ -2,20 +2,19 @@
 
 from collections.abc import Sequence
 
-from sqlalchemy import delete, select
+from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from issuer_app.accounts.models import ApiToken
-from issuer_app.core.database import rows_changed
 from issuer_app.core.errors import NotFound
 from issuer_app.core.tokens import hashed, new_token
 from issuer_app.schools.models import School
 
 
-def create(db: Session, school: School, label: str) -> str:
+def create(db: Session, school: School, label: str, by: str) -> str:
     """Make a token and return it. It cannot be shown again. Its prefix is for secret scanners."""
     token = f"diploma_{new_token()}"
-    db.add(ApiToken(school_id=school.id, label=label, hash=hashed(token)))
+    db.add(ApiToken(school_id=school.id, label=label, hash=hashed(token), created_by=by))
     return token
 
 
@@ -28,6 +27,10 @@ def of(db: Session, school: School) -> Sequence[ApiToken]:
     return db.scalars(query).all()
 
 
-def remove(db: Session, school: School, token_id: str) -> None:
-    if not rows_changed(db, delete(ApiToken).filter_by(school_id=school.id, id=token_id)):
+def remove(db: Session, school: School, token_id: str) -> str:
+    """Delete a token, and return its label."""
+    token = db.get(ApiToken, token_id)
+    if token is None or token.school_id != school.id:
         raise NotFound("There is no such token.")
+    db.delete(token)
+    return token.label

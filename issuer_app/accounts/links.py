@@ -55,7 +55,7 @@ def make(
 
 
 def url_of(settings: Settings, purpose: Purpose, token: str) -> str:
-    return settings.portal_url + PATHS[purpose] + token
+    return f"{settings.portal_url}{PATHS[purpose]}#{token}"
 
 
 def is_live(db: Session, token: str) -> bool:

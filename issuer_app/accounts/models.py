@@ -29,6 +29,7 @@ class Account(Model):
     encrypted_totp: Mapped[bytes | None]
     totp_step: Mapped[int] = mapped_column(default=0)
     """The time step of the last code used, so that no code works twice."""
+    invited_by: Mapped[str | None]
 
     school: Mapped[School | None] = relationship()
 
@@ -86,5 +87,7 @@ class ApiToken(Model):
     label: Mapped[str]
     hash: Mapped[Hash] = mapped_column(unique=True)
     created_at: Mapped[datetime] = mapped_column(default=now)
+    created_by: Mapped[str | None]
+    """The approver with whose account it ends. Release 1 did not record that."""
 
     school: Mapped[School] = relationship()

@@ -3,6 +3,7 @@
 import secrets
 from collections.abc import Sequence
 from threading import BoundedSemaphore
+from typing import NamedTuple
 
 from argon2 import PasswordHasher
 from argon2.exceptions import VerifyMismatchError
@@ -83,11 +84,36 @@ def authenticate(db: Session, email: str, password: str) -> Account | None:
     return account
 
 
-def invite(db: Session, school: School, email: str, role: Role) -> None:
-    """Whether the address has an account elsewhere is told only to whoever gets the mail."""
+class Invitation(NamedTuple):
+    """As text, it is the detail of an invitation's mail and link."""
+
+    role: Role
+    by: str
+
+    @classmethod
+    def read(cls, detail: str) -> "Invitation":
+        role, _, by = detail.partition(" ")
+        return cls(Role(role), by)
+
+    def __str__(self) -> str:
+        return f"{self.role} {self.by}".strip()
+
+
+def invite(db: Session, school: School, email: str, role: Role, by: str) -> str:
+    """Returns the address. Whether it has an account elsewhere is told only to its reader."""
     address = checked_address(email)
     withdraw_invitations(db, school, address)
-    mail.post(db, Kind.INVITATION, address, school.id, role)
+    mail.post(db, Kind.INVITATION, address, school.id, str(Invitation(role, by)))
+    return address
+
+
+def withdraw_invitations_by(db: Session, school: School, author: str) -> None:
+    """Withdraw this person's invitations, and those from release 1, which name no author."""
+    details = [str(Invitation(role, by)) for role in Role for by in (author, "")]
+    links = delete(Link).filter_by(purpose=Purpose.INVITATION, school_id=school.id)
+    unsent = delete(Mail).filter_by(kind=Kind.INVITATION, school_id=school.id)
+    db.execute(links.where(Link.detail.in_(details)))
+    db.execute(unsent.where(Mail.about.in_(details)))
 
 
 def invited(db: Session, school: School) -> list[str]:

@@ -26,7 +26,7 @@ def once(
     """
     if key is None:
         return act()
-    secret = site.vault.derive("idempotency")
+    secret = site.vault.lasting("idempotency")
     key_hash, request_hash = (hmac.digest(secret, one, "sha256") for one in (key.encode(), request))
     with site.transaction() as db:
         hashes = {"key_hash": key_hash, "request_hash": request_hash}

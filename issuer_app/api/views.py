@@ -81,6 +81,11 @@ def authenticate() -> None:
     throttle("6000/minute", g.token.id)
 
 
+@pages.errorhandler(RecursionError)
+def too_deep(error: RecursionError) -> ResponseReturnValue:
+    return failure(error, 400, "The JSON is nested too deeply.")
+
+
 @pages.post("/diplomas")
 @pages.arguments(schemas.Issue)
 @pages.arguments(schemas.Headers, location="headers")

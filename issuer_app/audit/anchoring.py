@@ -6,7 +6,7 @@ from sqlalchemy import select, update
 from sqlalchemy.orm import Session
 
 from issuer_app.audit import hashes
-from issuer_app.audit.checking import anchors_among
+from issuer_app.audit.checking import SchoolStamps, own_anchors
 from issuer_app.audit.models import LogEntry
 from issuer_app.core.database import now, rows_changed
 from issuer_app.core.settings import Settings
@@ -27,7 +27,7 @@ def anchor(site: Site, school: School) -> None:
     heads = [hashes.first_head(school.address, school.log_id)] * (before == 0)
     heads += site.db.scalars(since.order_by(LogEntry.number))
     # The old host, or the installation that was backed up, may have anchored some of these.
-    done = max(anchors_among(heads, site.chain.registry.stamps.times)[0], default=0)
+    done = max(own_anchors(heads, SchoolStamps(site.chain.registry, school.address))[0], default=0)
     unmoved = update(School).filter_by(id=school.id, log_anchored=before)
     with site.transaction():
         if (

@@ -26,6 +26,7 @@ Change = Literal["issue", "revoke", "reinstate"]
 
 _DEVELOPMENT_FUNDS = 100 * 10**18
 _NODE_TIMEOUT = 20
+_RECENT_BLOCKS = 32  # Nethermind keeps the state of 64, and geth of 128.
 STALLED = timedelta(minutes=15)  # A node whose newest block is older has stopped following.
 
 
@@ -104,12 +105,27 @@ class Chain:
         name = "Development registry" if self.settings.development else "Diploma registry"
         return TrustedRegistry(name, *self.identity, urls)
 
-    def confirmed_block(self) -> int:
-        """The newest block that is deep enough to count."""
-        number, mined_at = self.node.newest_block()
+    def is_confirmed(self, times_at: Callable[[int | None], Sequence[int]]) -> bool:
+        """Whether some changes are all deep enough to count.
+
+        `times_at` gives the time of each as of a block, or of the newest. Those are the times of
+        their blocks, so this needs no old state, which ordinary nodes do not keep.
+        """
+        newest, mined_at = self.node.newest_block()
         if time.time() - mined_at > STALLED.total_seconds():
             self._move_on()
-        return max(number - self.settings.confirmation_depth + 1, 0)
+        depth = self.settings.confirmation_depth
+        if isinstance(depth, str):
+            deep, deep_at = self.node.block("finalized")
+        else:
+            deep, deep_at = (
+                (newest, mined_at) if depth == 1 else self.node.block(max(newest - depth + 1, 0))
+            )
+        times = times_at(None)
+        if not all(times) or max(times) > deep_at:
+            return False
+        # Several blocks can share a second. Recent state tells them apart, and so will waiting.
+        return max(times) < deep_at or (newest - deep < _RECENT_BLOCKS and times_at(deep) == times)
 
     def calls(self, change: Change, issuer: str, groups: Sequence[Sequence[bytes]]) -> list["Call"]:
         """The calls that make this change to what still needs it. Each group stays in one call."""
@@ -152,7 +168,9 @@ class Chain:
         errors, start = [], time.monotonic()
         for url in self.urls:
             try:
-                return self.registry_at(url)
+                registry = self.registry_at(url)
+                registry.head()  # A provider over its limit may still answer the cheap questions.
+                return registry
             except ChainError as error:
                 errors.append(error)
         if time.monotonic() - start > _NODE_TIMEOUT / 2:

@@ -3,6 +3,7 @@
 import json
 import os
 import re
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -16,9 +17,10 @@ if TYPE_CHECKING:
     from eth_account.signers.local import LocalAccount
 
 MIN_PASSPHRASE = 12
+MAX_KEY_FILE_BYTES = 100_000
 
+_PURPOSE = "keystore"
 _SCRYPT_COST = 2**17  # Takes 128 MB, which a web process can spare.
-_MAX_KEY_FILE_BYTES = 100_000
 
 
 def new_key() -> "LocalAccount":
@@ -28,7 +30,10 @@ def new_key() -> "LocalAccount":
 def key_from(secret: bytes) -> "LocalAccount":
     from eth_account import Account
 
-    account: LocalAccount = Account.from_key(secret)
+    try:
+        account: LocalAccount = Account.from_key(secret)
+    except ValueError:
+        raise Refusal("That is not a valid private key.") from None
     return account
 
 
@@ -48,14 +53,14 @@ def checked_address(text: str, *, or_none: bool = False) -> str:
 
 def lock(account: "LocalAccount", vault: Vault) -> str:
     """A keystore that the installation can open. Its password is random, so needs no stretching."""
-    return json.dumps(account.encrypt(_password(vault), kdf="pbkdf2", iterations=1))
+    return json.dumps(account.encrypt(vault.derive(_PURPOSE).hex(), kdf="pbkdf2", iterations=1))
 
 
 def unlock(keystore: str, vault: Vault) -> "LocalAccount":
-    try:
-        return decrypt(keystore, _password(vault))
-    except ValueError:
-        raise Damaged("A stored key is damaged. Restore it from a backup.") from None
+    for password in vault.derive_all(_PURPOSE):
+        with suppress(ValueError):
+            return decrypt(keystore, password.hex())
+    raise Damaged("A stored key is damaged. Restore it from a backup.")
 
 
 def check_passphrase(passphrase: str) -> None:
@@ -77,23 +82,24 @@ def write_key_file(account: "LocalAccount", path: Path, passphrase: str) -> None
 def read_key_file(path: Path, ask_passphrase: "Callable[[], str]") -> "LocalAccount":
     """A keystore, or a bare private key in hexadecimal."""
     with path.open("rb") as stream:
-        text = stream.read(_MAX_KEY_FILE_BYTES).decode("utf-8-sig", "replace").strip()
+        return key_from(secret_in(stream.read(MAX_KEY_FILE_BYTES), str(path), ask_passphrase))
+
+
+def secret_in(file: bytes, name: str, passphrase: "str | Callable[[], str]") -> bytes:
+    """The private key in a key file's content. Its passphrase is asked for only if it has one."""
+    text = file.decode("utf-8-sig", "replace").strip()
     if re.fullmatch("(0x)?[0-9a-fA-F]{64}", text):
-        return key_from(bytes.fromhex(text[-64:]))
+        return bytes.fromhex(text[-64:])
     if not text.startswith("{") or '"crypto"' not in text.lower():
-        raise Refusal(f"{path} is neither a keystore nor a private key.")
-    passphrase = ask_passphrase()
+        raise Refusal(f"{name} is neither a keystore nor a private key.")
+    given = passphrase if isinstance(passphrase, str) else passphrase()
     try:
-        return decrypt(text, passphrase)
-    except (KeyError, ValueError):
-        raise Refusal(f"The passphrase does not open {path}, or the file is damaged.") from None
+        return bytes(decrypt(text, given).key)
+    except (AttributeError, KeyError, RecursionError, TypeError, ValueError):
+        raise Refusal(f"The passphrase does not open {name}, or the file is damaged.") from None
 
 
 def decrypt(keystore: str, password: str) -> "LocalAccount":
     from eth_account import Account
 
     return key_from(bytes(Account.decrypt(keystore, password)))
-
-
-def _password(vault: Vault) -> str:
-    return vault.derive("keystore").hex()

@@ -6,6 +6,7 @@ from sqlalchemy import JSON, BigInteger, ForeignKey, String, UniqueConstraint
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
 from issuer_app.core.database import Hash, Model, now
+from registry_contract.delivery import most_cost
 
 
 class Transaction(Model):
@@ -29,6 +30,11 @@ class Transaction(Model):
     versions: Mapped[list["Version"]] = relationship(
         order_by="Version.number", cascade="all, delete-orphan", lazy="selectin"
     )
+
+    @property
+    def cost(self) -> int:
+        """The balance that a node asks for its newest version, in wei."""
+        return most_cost({**self.unsigned, **self.versions[-1].fees})
 
 
 class Version(Model):

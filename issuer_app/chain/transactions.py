@@ -4,12 +4,13 @@ Each is stored, signed, before any node sees it. Whatever the chain's nonce has 
 again, which also covers a dropped transaction and a reorganisation.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from datetime import timedelta
+from functools import partial
 from hashlib import sha256
 from itertools import count
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from sqlalchemy import select
 from sqlalchemy.exc import IntegrityError
@@ -27,6 +28,7 @@ from registry_contract.errors import (
     NodeUnavailable,
     NonceUsed,
     Reverted,
+    StillPending,
     Underpriced,
 )
 
@@ -37,6 +39,9 @@ if TYPE_CHECKING:
 
 MAX_OPEN = 16  # What nodes keep pending for one account.
 
+_REFUSALS_BORNE = 5  # In a row, before a person who waits is told.
+_WATCHED_FOR = timedelta(hours=2)  # Well past finality.
+
 
 class FeesAboveCap(ChainError):
     def __init__(self, cap: int) -> None:
@@ -46,13 +51,30 @@ class FeesAboveCap(ChainError):
         )
 
 
+class Shortage(NamedTuple):
+    address: str
+    nonce: int
+    balance: int
+    needed: int
+    """The balance that its waiting transactions ask for, in wei."""
+
+
+Sponsor = Callable[[Shortage], None]
+"""Sees to it that ether comes, or raises. It is called again and again until then."""
+
+
 class TransactionQueue:
     """One key's transactions that were not mined when this object was made."""
 
     def __init__(
-        self, database: Database, chain: Chain, key: "LocalAccount", cap_gwei: float | None = None
+        self,
+        database: Database,
+        chain: Chain,
+        key: "LocalAccount",
+        cap_gwei: float | None = None,
+        sponsor: Sponsor | None = None,
     ) -> None:
-        self._database, self._key, self._node = database, key, chain.node
+        self._database, self._key, self._node, self._sponsor = database, key, chain.node, sponsor
         self._cap = int((cap_gwei or chain.settings.fee_cap_gwei) * 10**9)
         self._patience = timedelta(seconds=chain.settings.replace_after_seconds)
         chain.fund_if_development(key.address)
@@ -82,18 +104,44 @@ class TransactionQueue:
             if self._sign(transaction, fees.capped(market, self._cap)):
                 return transaction
 
-    def send(self) -> None:
-        """Offer the node all that is not mined, at a higher fee where it is stuck."""
+    def send(self) -> bool:
+        """Offer the node all that is not mined, at a higher fee where it is stuck.
+
+        Returns False if it waits for its sponsor's ether.
+        """
         self._fill_gaps()
         # A spent nonce comes back into play only if a reorganisation undoes its use.
         unmined = [one for one in self._unmined() if not one.spent or one.nonce == self._mined]
+        # Some nodes keep a transaction that cannot be paid for, and say nothing.
+        balance, due = self._node.balance(self._key.address) if unmined else 0, 0
         for transaction in unmined[:MAX_OPEN]:
             waited = now() - transaction.versions[-1].signed_at
             stuck = not transaction.spent and waited >= self._patience
-            too_dear = stuck and not self._replace(transaction)
-            self._offer(transaction)
+            too_dear = stuck and not self._replace(transaction, balance - due)
+            due += transaction.cost
+            try:
+                if due > balance and not transaction.spent:
+                    raise InsufficientFunds(self._key.address)
+                self._offer(transaction)
+            except InsufficientFunds:
+                # If the balance seemed enough, a rollup's data fee comes on top.
+                self._ask_for(
+                    max(
+                        sum(one.cost for one in unmined[:MAX_OPEN]), 2 * balance * (due <= balance)
+                    ),
+                    balance,
+                )
+                return False
             if too_dear:
                 raise FeesAboveCap(self._cap)
+        return True
+
+    def _ask_for(self, needed: int, balance: int) -> None:
+        if self._node.nonce(self._key.address) > self._mined:
+            return  # One was mined meanwhile, and has been paid for from this balance.
+        if self._sponsor is None:
+            raise InsufficientFunds(self._key.address) from None
+        self._sponsor(Shortage(self._key.address, self._mined, balance, needed))
 
     def _fill_gaps(self) -> None:
         """Use up free nonces below a stored transaction, which could never be mined otherwise.
@@ -108,7 +156,7 @@ class TransactionQueue:
 
     def _offer(self, transaction: Transaction) -> None:
         try:
-            self._node.broadcast(transaction.versions[-1].raw, self._key.address)
+            self._node.broadcast(transaction.versions[-1].raw, self._key.address, transaction.cost)
         except NonceUsed:
             with self._database.transaction():
                 transaction.spent = True
@@ -116,9 +164,27 @@ class TransactionQueue:
             if self._node.gas_price() > self._cap:
                 raise FeesAboveCap(self._cap) from None
             raise NodeRefused(f"{refusal} It will be offered again at a higher fee.") from None
+        except NodeRefused:
+            if not self._raise_gas_limit(transaction):
+                raise
+            self._offer(transaction)
 
-    def _replace(self, transaction: Transaction) -> bool:
+    def _raise_gas_limit(self, transaction: Transaction) -> bool:
+        """Sign it again if it needs more gas by now, as on Arbitrum when data gets dearer."""
+        from registry_contract.client import Call
+
+        unsigned: dict[str, Any] = transaction.unsigned
+        call = Call(unsigned.get("to"), bytes.fromhex(unsigned["data"][2:]), unsigned["value"])
+        with suppress(Reverted):
+            if (gas := self._node.gas_for(self._key.address, call)) > unsigned["gas"]:
+                transaction.unsigned, old = {**unsigned, "gas": gas}, transaction.versions[-1].fees
+                return self._sign(transaction, fees.outbid(old, old, self._cap) or old)
+        return False
+
+    def _replace(self, transaction: Transaction, balance: int) -> bool:
         """Raise the fee if the market has. False if the cap stands in the way."""
+        if transaction.cost > balance:
+            return True  # It waits for ether, and outbidding itself would only ask for more.
         old, market = transaction.versions[-1].fees, self._node.fees()
         if all(market.get(name, 0) * 2 <= wei for name, wei in old.items()):
             return True  # It offers twice the market already: the fee is not what holds it up.
@@ -155,11 +221,17 @@ class _Stored(Delivery):
     """A call that goes through the key's queue, and so survives a crash."""
 
     def __init__(
-        self, database: Database, chain: Chain, key: "LocalAccount", call: "Call", subject: str
+        self,
+        database: Database,
+        chain: Chain,
+        queue: Callable[[], TransactionQueue],
+        call: "Call",
+        subject: str,
     ) -> None:
-        self._database, self._chain, self._key = database, chain, key
+        self._database, self._chain, self._queue = database, chain, queue
         self._call, self._subject = call, subject
-        self._transaction = self._queue().add(call, subject)
+        self._transaction = queue().add(call, subject)
+        self._refusals, self.offered = 0, False
 
     @property
     def hash(self) -> str:
@@ -167,27 +239,33 @@ class _Stored(Delivery):
 
     def offer(self) -> bool:
         try:
-            with suppress(NodeUnavailable, NodeRefused):
-                self._queue().send()
-                if self._lost_its_nonce():
-                    self._transaction = self._queue().add(self._call, self._subject)
-                    return False
-        except InsufficientFunds:
-            with self._database.transaction() as db:
-                db.delete(self._transaction)  # Or it would go out with the next, unasked.
-            raise
+            self.offered |= self._queue().send()
+            self._refusals = 0
+            if self._lost_its_nonce():
+                self._transaction = self._queue().add(self._call, self._subject)
+                return False
+        except NodeUnavailable:
+            self.offered = True  # It may have arrived all the same.
+        except NodeRefused:
+            self._refusals += 1
+            if self._refusals == _REFUSALS_BORNE:
+                raise
         return True
 
     def receipt(self) -> Receipt | None:
-        return _receipt(self._chain, self._transaction)
+        return receipt_of(self._chain, self._transaction)
+
+    def forget(self) -> None:
+        """Drop it, or it would go out with the key's next transaction, unasked."""
+        with self._database.transaction() as db:
+            db.delete(self._transaction)
 
     def _lost_its_nonce(self) -> bool:
         transaction = self._transaction
-        passed = transaction.spent and self._chain.node.nonce(self._key.address) > transaction.nonce
+        passed = (
+            transaction.spent and self._chain.node.nonce(transaction.sender) > transaction.nonce
+        )
         return passed and self.receipt() is None
-
-    def _queue(self) -> TransactionQueue:
-        return TransactionQueue(self._database, self._chain, self._key)
 
 
 def transact(
@@ -197,9 +275,20 @@ def transact(
     call: "Call",
     timeout: float = 300,
     subject: str = "",
+    sponsor: Sponsor | None = None,
 ) -> Receipt:
     """Send a call that a person waits for, and return once it is mined."""
-    receipt = _Stored(database, chain, key, call, subject).until_mined(timeout)
+    queue = partial(TransactionQueue, database, chain, key, sponsor=sponsor)
+    stored = _Stored(database, chain, queue, call, subject)
+    try:
+        receipt = stored.until_mined(timeout)
+    except ChainError as error:
+        if stored.offered:
+            raise
+        stored.forget()
+        if isinstance(error, StillPending):
+            raise ChainError("The ether for its fee has not arrived yet. Try again soon.") from None
+        raise
     if not receipt.succeeded:
         raise Reverted(f"transaction {receipt.transaction_hash} failed")
     return receipt
@@ -211,14 +300,14 @@ def landed(db: Session, chain: Chain, subjects: Iterable[str]) -> list[str]:
     query = select(Transaction).where(Transaction.subject.in_(subjects)).order_by(Transaction.id)
     for transaction in db.scalars(query).all():
         try:
-            receipt = _receipt(chain, transaction)
+            receipt = receipt_of(chain, transaction)
             hashes += [receipt.transaction_hash] if receipt else []
         except ChainError:  # The work is confirmed, so this must not make it look failed.
             hashes.append(transaction.versions[-1].hash)
     return hashes
 
 
-def _receipt(chain: Chain, transaction: Transaction) -> Receipt | None:
+def receipt_of(chain: Chain, transaction: Transaction) -> Receipt | None:
     receipts = (chain.node.receipt(version.hash) for version in transaction.versions[::-1])
     return next(filter(None, receipts), None)
 
@@ -242,10 +331,7 @@ def offer_again(db: Session, chain: Chain, subject: str) -> bool:
     return taken
 
 
-def resend_recent(
-    database: Database, chain: Chain, key: "LocalAccount", cap_gwei: float | None = None
-) -> None:
-    """Offer again what the node lacks of a key that has signed within the last day."""
-    own = select(Version.hash).join(Transaction).where(Transaction.sender == key.address)
-    if database.session.scalar(own.where(Version.signed_at > now() - timedelta(days=1)).limit(1)):
-        TransactionQueue(database, chain, key, cap_gwei).send()
+def has_signed_recently(db: Session, address: str) -> bool:
+    """Whether a reorganisation could still drop one of the key's transactions."""
+    own = select(Version.hash).join(Transaction).where(Transaction.sender == address)
+    return db.scalar(own.where(Version.signed_at > now() - _WATCHED_FOR).limit(1)) is not None

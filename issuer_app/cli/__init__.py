@@ -25,6 +25,7 @@ from issuer_app.cli import (
     schools,
     serving,
     stolen_key,
+    treasury,
 )
 from issuer_app.cli.terminal import FOLDER
 from issuer_app.core.errors import Refusal
@@ -66,7 +67,7 @@ def main(data: Path) -> None:
 
 for subject in (
     *(accounts, audit, chain, cohorts, consent, demo, designs, diplomas, exports, issuing),
-    *(operations, owner, privacy, registrar, schools, serving, stolen_key),
+    *(operations, owner, privacy, registrar, schools, serving, stolen_key, treasury),
 ):
     for command in subject.COMMANDS:
         main.add_command(command)

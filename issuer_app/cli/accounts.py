@@ -4,7 +4,8 @@ import click
 
 from issuer_app.accounts import services
 from issuer_app.accounts.models import Role
-from issuer_app.cli.terminal import open_site, say, school_option
+from issuer_app.cli.terminal import COMMAND_LINE, open_site, say, school_option
+from issuer_app.governance import staffing
 from issuer_app.schools.services import get_school
 
 
@@ -21,7 +22,9 @@ def add(email: str, slug: str, role: str) -> None:
     """Make an account, or reset one, and print its password."""
     site = open_site()
     with site.transaction():
-        password = services.grant_access(site.db, get_school(site.db, slug), email, Role(role))
+        password = staffing.grant_access(
+            site.db, get_school(site.db, slug), email, Role(role), COMMAND_LINE
+        )
     say(f"Password for {email}: {password}")
 
 
@@ -29,11 +32,11 @@ def add(email: str, slug: str, role: str) -> None:
 @click.argument("email")
 @school_option
 def remove(email: str, slug: str) -> None:
-    """Delete an account, which ends its sessions."""
+    """Delete an account, which ends its sessions, invitations and API tokens."""
     site = open_site()
     with site.transaction():
-        services.remove(site.db, get_school(site.db, slug), email)
-    say(f"Removed {email}.")
+        notes = staffing.remove(site.db, get_school(site.db, slug), email, COMMAND_LINE)
+    say(f"Removed {email}.", *notes)
 
 
 @click.group()

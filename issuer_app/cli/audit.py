@@ -19,7 +19,7 @@ from issuer_app.core.streams import new_private_file
 from issuer_app.issuing import foreground
 from issuer_app.schools.services import get_school
 from verifier.report import harmless
-from verifier.wording import minute
+from verifier.wording import count, minute
 
 
 @click.group("log")
@@ -53,12 +53,20 @@ def check(path: Path, trust: Trust) -> None:
     with path.open("rb") as lines:
         read = checking.read(lines)
     registry = trust.registry(read.chain_id, read.registry)
-    found, total = checking.against_chain(read, registry.stamps.times), len(read.times)
+    found, total = (
+        checking.against_chain(read, checking.SchoolStamps(registry, read.school)),
+        len(read.times),
+    )
     say(f"The log of {harmless(read.school)} links up: {total:,} entries, {read.erased:,} erased.")
     if found.until:
         say(
             f"The chain vouches for the first {found.entries:,}, as of {minute(found.until)}.",
             f"No entry waited over {found.longest_wait} to be anchored.",
+        )
+    if found.strangers:
+        say(
+            f"Someone without the school's keys made {count(found.strangers, 'stamp')} about this "
+            "log. That is passed over, but it hides whether the log once went on differently."
         )
     if found.entries < total:
         say(f"The last {total - found.entries:,} are not anchored, so could have been changed.")

@@ -33,7 +33,7 @@ def new(folder: Path, base: str) -> None:
     from diploma_format.render import defaults
 
     start = Bundle({"base": base})
-    start.load()
+    start.check_settings()
     # Wording is left out, so that it follows `language`.
     settings = {key: value for key, value in defaults(start.settings).items() if key != "wording"}
     Bundle(settings).write(folder)

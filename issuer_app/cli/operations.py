@@ -1,5 +1,6 @@
 """Commands that look after an installation."""
 
+import os
 from pathlib import Path
 
 import click
@@ -17,14 +18,15 @@ from issuer_app.cli.terminal import (
 from issuer_app.core.errors import Refusal
 from issuer_app.core.settings import ADJUSTABLE
 from issuer_app.core.streams import new_private_file
+from issuer_app.core.vault import KEY_VARIABLE
 from issuer_app.exports import envelope
 from issuer_app.installation.site import SETTINGS_FILE, Site
 from issuer_app.letters.outbox import outbox
-from issuer_app.operations import backups, doctor
+from issuer_app.operations import backups, doctor, key_rotation
 from issuer_app.schools import alerts
 from issuer_app.schools.services import all_schools
 
-_SECRET = ("database_url", "redis_url", "smtp_url", "metrics_token")
+_SECRET = ("database_url", "redis_url", "smtp_url", "smtp_oauth_url", "metrics_token")
 
 
 @click.command()
@@ -104,4 +106,26 @@ def restore(file: Path, database: str, rpc: tuple[str, ...]) -> None:
     say("Restored. Run `diploma doctor` to see what happened on chain after the backup.")
 
 
-COMMANDS = [configure, print_outbox, run_doctor, backup, restore]
+@click.command("rotate-key")
+@click.option(
+    "--key-out", type=NEW_FILE, help=f"Where the new key goes, if {KEY_VARIABLE} is in use."
+)
+def rotate_key(key_out: Path | None) -> None:
+    """Replace the master key, and encrypt everything again. If it is cut off, run it again."""
+    site = open_site()
+    if site.settings.rotating:
+        say("Finishing the change that was begun earlier.")
+    elif bool(key_out) != (KEY_VARIABLE in os.environ):
+        raise click.UsageError(f"Give --key-out if, and only if, the key is in {KEY_VARIABLE}.")
+    else:
+        key_rotation.begin(site, key_out)
+        if key_out:
+            say(f"From now on, set {KEY_VARIABLE} to the key in {key_out}.")
+    say(*key_rotation.finish(site), err=True)
+    say(
+        "The master key is replaced. Take a new backup, and start the portal again.",
+        "Any other machine needs the new key and settings.json first.",
+    )
+
+
+COMMANDS = [configure, print_outbox, run_doctor, backup, restore, rotate_key]

@@ -1,18 +1,25 @@
 """`diploma owner ...`"""
 
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
 import click
 
-from issuer_app.awards import codes, reinstating, revoking
+from issuer_app.awards import codes, revoking
 from issuer_app.awards.revoking import Targets
 from issuer_app.chain.keys import checked_address
 from issuer_app.cli.diploma_options import targets_named, targets_options, watching
 from issuer_app.cli.signing_options import Sender, Signing, signing_options
 from issuer_app.cli.terminal import issuer_option, open_site, say, school_option
+from issuer_app.governance import undoing
 from issuer_app.installation.site import Site
 from issuer_app.issuing import foreground, reconciling, stage4_register
 from issuer_app.schools import services as schools
 from issuer_app.schools import signers
 from issuer_app.schools.models import School
+
+if TYPE_CHECKING:
+    from registry_contract.client import Call
 
 OWNER = "the owner key"
 
@@ -133,24 +140,12 @@ def reinstate(targets: list[str], cohorts: list[str], slug: str, signing: Signin
 
 def undo(sender: Sender, school: School, forged: list[bytes], wronged: Targets, done: str) -> None:
     """Revoke `forged`, then reinstate `wronged`, on chain and in the records."""
-    site = sender.site
-    keep_revoked, lift = reinstating.prepare(site.db, school.id, wronged)
-    with site.transaction() as db:
-        revoking.withdraw(db, school.id, keep_revoked, OWNER, reinstating.SUPERSEDED)
-    ending, returning = (
-        codes.with_codes(site.db, school.id, one) for one in ([*forged, *keep_revoked], lift)
-    )
-    calls = [
-        *site.chain.calls("revoke", school.address, ending),
-        *site.chain.calls("reinstate", school.address, returning),
-    ]
-    if not sender.carry_out(calls, done, reinstating.subject_of(school.id)):
-        return
-    with site.transaction() as db:
-        reinstating.lift(db, school.id, lift, OWNER)
-    reconciling.catch_up(site, school, [])
-    if forged or keep_revoked:
-        await_revocations(site, school)
+
+    def send(calls: Sequence["Call"], subject: str) -> bool:
+        return sender.carry_out(calls, done, subject)
+
+    if undoing.undo(sender.site, school, send, wronged, OWNER, forged):
+        await_revocations(sender.site, school)
 
 
 def _hosted(slug: str, signing: Signing) -> tuple[Site, School, Sender]:
@@ -174,7 +169,7 @@ def renew_signer(sender: Sender, school: School) -> None:
         address = signers.make(sender.site.db, sender.site.vault, school)
     _set_signer(sender, school.address, address)
     schools.refresh(sender.site, school)
-    if not sender.site.settings.development:
+    if not sender.site.settings.development and not sender.sponsor:
         say(f"Send ether for fees to the new signer, {address}.", err=True)
 
 

@@ -12,10 +12,11 @@ from issuer_app.cli.terminal import COMMAND_LINE, EXISTING_FILE, NEW_FILE, open_
 from issuer_app.core import addresses
 from issuer_app.core.errors import Refusal
 from issuer_app.designs import links
+from issuer_app.governance import seconding
 from issuer_app.letters import senders
 from issuer_app.mail.models import Kind
 from issuer_app.mail.queue import post
-from issuer_app.schools import services, signers
+from issuer_app.schools import funds, services, signers, treasury
 
 
 @click.group()
@@ -64,7 +65,7 @@ def admit(
     registrar.carry_out([call], f"Admitted {profile.name} as issuer {address}.")
     if not signer:
         say(f"Before it can issue, it accepts: diploma agreement --school {slug}", err=True)
-    if not signer and not site.settings.development:
+    if not signer and not site.settings.development and not treasury.address(site.db):
         held, *_ = signers.addresses(site.db, services.get_school(site.db, slug))
         say(f"Send ether for fees to its signer, {held}.", err=True)
 
@@ -89,6 +90,36 @@ def cap(slug: str, gwei: float) -> None:
     site = open_site()
     with site.transaction():
         services.get_school(site.db, slug).fee_cap_gwei = gwei
+
+
+@school.command()
+@click.argument("slug")
+@click.argument("ether", type=click.FloatRange(0, 1000), required=False)
+def budget(slug: str, ether: float | None) -> None:
+    """Set what the treasury may pay for the school in a month: 0 for nothing.
+
+    Without ETHER, the portal's `budget_ether` counts again.
+    """
+    site = open_site()
+    with site.transaction() as db:
+        hosted = services.get_school(db, slug)
+        treasury.set_budget(db, hosted, ether)
+    monthly = funds.in_ether(treasury.budget_gwei(site.settings, hosted) * treasury.GWEI)
+    say(
+        f"The treasury pays up to {monthly} ether a month."
+        if treasury.pays_for(site, hosted)
+        else "It pays for itself."
+    )
+
+
+@school.command("second-person")
+@click.argument("slug")
+@click.argument("state", type=click.Choice(["on", "off"]))
+def second_person(slug: str, state: str) -> None:
+    """Switch the school's second-person rule, as when it has only one approver left."""
+    with open_site().transaction() as db:
+        seconding.set_rule(db, services.get_school(db, slug), COMMAND_LINE, on=state == "on")
+    say("Saved.")
 
 
 @school.command()

@@ -19,8 +19,6 @@ from issuer_app.installation.site import Site
 
 DEFAULT_PORT = 8000
 
-_THREADS = 8
-
 
 @click.command()
 @click.option("--host", default="127.0.0.1", show_default=True)
@@ -54,28 +52,20 @@ def worker(processes: int | None) -> None:
 
 
 def run_portal(site: Site, host: str, port: int, workers: int | None = None) -> None:
-    from waitress.server import create_server
-
     from issuer_app.portal.app import create_app
-    from issuer_app.portal.hardening import MAX_UPLOAD_BYTES
+    from issuer_app.portal.server import make
     from issuer_app.worker.supervisor import running
 
     _ = site.chain.identity  # Refuses an installation that has no registry yet.
     if site.settings.demo and host not in ("127.0.0.1", "localhost", "::1"):
         raise Refusal("The demo shows everyone's mail, so it is served to this machine only.")
+    app = create_app(site)
     if not site.settings.rpc:
         with suppress(OSError):  # The port is taken when `diploma chain` already serves it.
             site.chain.serve_development_chain(site.settings.chain_port)
     start_logging()
     try:
-        server = create_server(
-            create_app(site),
-            host=host,
-            port=port,
-            threads=_THREADS,
-            max_request_body_size=2 * MAX_UPLOAD_BYTES,
-            clear_untrusted_proxy_headers=not site.settings.proxies,
-        )
+        server = make(app, host, port, behind_proxy=bool(site.settings.proxies))
     except OSError as error:
         raise Refusal(f"Port {port}: {error.strerror}. Choose another with --port.") from None
     if site.settings.public_url is None:

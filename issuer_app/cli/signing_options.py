@@ -8,13 +8,17 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
+from sqlalchemy import select
 
-from issuer_app.chain.transactions import transact
+from issuer_app.chain.transactions import Shortage, Sponsor, transact
 from issuer_app.cli.chain import read_key
 from issuer_app.cli.terminal import EXISTING_FILE, say
 from issuer_app.core.errors import Refusal
 from issuer_app.installation.registry_setup import kept_registrar
 from issuer_app.installation.site import Site
+from issuer_app.schools import signers, treasury
+from issuer_app.schools.models import School
+from registry_contract.delivery import most_cost
 
 if TYPE_CHECKING:
     from eth_account.signers.local import LocalAccount
@@ -27,6 +31,7 @@ class Sender:
     site: Site
     address: str
     key: "LocalAccount | None"
+    sponsor: Sponsor | None = None
     _printed: int = 0
 
     def carry_out(self, calls: Sequence["Call"], done: str, subject: str = "") -> bool:
@@ -34,7 +39,12 @@ class Sender:
         for call in calls:
             if self.key:
                 receipt = transact(
-                    self.site.database, self.site.chain, self.key, call, subject=subject
+                    self.site.database,
+                    self.site.chain,
+                    self.key,
+                    call,
+                    subject=subject,
+                    sponsor=self.sponsor,
                 )
                 say(f"Transaction {receipt.transaction_hash}")
             else:
@@ -48,6 +58,10 @@ class Sender:
     def _print_unsigned(self, call: "Call") -> None:
         self.site.chain.fund_if_development(self.address)
         transaction = self.site.chain.registry.node.prepare(self.address, call)
+        node, cost = self.site.chain.node, most_cost(transaction) * (self._printed + 1)
+        if self.sponsor and (balance := node.balance(self.address)) < cost:
+            self.sponsor(Shortage(self.address, node.nonce(self.address), balance, cost))
+            say(f"The treasury is sending {self.address} the ether for this.", err=True)
         click.echo(json.dumps({**transaction, "nonce": transaction["nonce"] + self._printed}))
         self._printed += 1
 
@@ -61,10 +75,15 @@ class Signing:
         address = site.chain.registry.registrar()
         if self.key_file or self.unsigned:
             return self.sender(site, address, "the registrar")
-        return _checked(Sender(site, address, kept_registrar(site)), "the registrar")
+        kept = Sender(site, address, kept_registrar(site), treasury.sponsor(site, None))
+        return _checked(kept, "the registrar")
 
     def as_owner(self, site: Site, issuer: "Issuer") -> Sender:
-        return self.sender(site, issuer.owner, f"the owner of {issuer.name}")
+        sender = self.sender(site, issuer.owner, f"the owner of {issuer.name}")
+        school = site.db.scalar(select(School).filter_by(address=issuer.address))
+        if school and signers.addresses(site.db, school):
+            sender.sponsor = treasury.sponsor(site, school)
+        return sender
 
     def sender(self, site: Site, address: str, role: str) -> Sender:
         if int(address, 16) == 0:

@@ -4,12 +4,14 @@ A transaction is a `with database.transaction() as db:` block, and nothing else 
 that takes `db` works inside its caller's block.
 """
 
+import os
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from datetime import UTC, datetime
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated, Any, ClassVar
+from weakref import WeakSet
 
 from sqlalchemy import (
     Connection,
@@ -40,7 +42,7 @@ from sqlalchemy.orm import DeclarativeBase, Session, mapped_column, scoped_sessi
 from diploma_format.record import new_id
 from issuer_app.core.errors import Refusal
 
-REVISION = "0004"
+REVISION = "0005"
 """The newest migration. Knowing it saves loading Alembic at every start."""
 
 # Random rather than counted, so that rows keep their ids when a school moves.
@@ -89,12 +91,24 @@ class Model(DeclarativeBase):
     )
 
 
+def _forget_connections() -> None:
+    """A forked process, as of `gunicorn --preload`, must not talk on its parent's connections."""
+    for engine in _engines:
+        engine.dispose(close=False)
+
+
+_engines: WeakSet[Engine] = WeakSet()
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_forget_connections)
+
+
 class Database:
     """An engine, and a session on it for each thread."""
 
     def __init__(self, url: str | URL) -> None:
         self.engine = open_database(url)
         self._sessions = scoped_session(sessionmaker(self.engine))
+        _engines.add(self.engine)
 
     @property
     def session(self) -> Session:
@@ -180,7 +194,7 @@ def open_database(url: str | URL) -> Engine:
         event.listen(engine, "connect", _tune_sqlite)
     else:
         url = url.set(drivername="postgresql+psycopg")
-        engine = create_engine(url, hide_parameters=True, pool_pre_ping=True)
+        engine = create_engine(url, hide_parameters=True, pool_pre_ping=True, max_overflow=30)
     with engine.connect() as connection:
         if revision_of(connection) != REVISION:
             connection.rollback()

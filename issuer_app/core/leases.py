@@ -1,5 +1,6 @@
 """Who has which job, and why one is held up."""
 
+from collections.abc import Sequence
 from datetime import datetime, timedelta
 
 from sqlalchemy import delete, select, update
@@ -25,7 +26,35 @@ def take(db: Session, job: str, seconds: float) -> bool:
 
 def postpone(db: Session, job: str, seconds: float, delay: str | None = None) -> None:
     until = now() + timedelta(seconds=seconds)
-    rows_changed(db, update(Lease).filter_by(job=job).values(until=until, delay=delay))
+    rows_changed(db, update(Lease).filter_by(job=job).values(until=until, delay=delay, since=None))
+
+
+def back_off(db: Session, job: str, delay: str | None, shortest: float, longest: float) -> None:
+    """Postpone a job that waits, or is held up by `delay`, for a quarter of its wait so far.
+
+    Jobs that are held up share `longest`, so that many ask a node no more often than one.
+    """
+    lease = db.get(Lease, job, populate_existing=True)
+    if lease is None:
+        return
+    if lease.since is None or bool(lease.delay) != bool(delay):
+        lease.since = now()
+    sharing = len({job, *(one.job for one in held_up(db))}) if delay else 1
+    seconds = min(max((now() - lease.since).total_seconds() / 4, shortest), longest * sharing)
+    lease.until, lease.delay = now() + timedelta(seconds=seconds), delay
+
+
+def held_up(db: Session) -> Sequence[Lease]:
+    """A job that is over drops out of these once its lease has run out."""
+    recent = select(Lease).where(Lease.until > now() - timedelta(minutes=1))
+    return db.scalars(recent.where(Lease.delay.is_not(None)).order_by(Lease.job)).all()
+
+
+def wake_held_up(db: Session) -> None:
+    """Let every job that is held up try again now, as its cause may be gone."""
+    rows_changed(
+        db, update(Lease).where(Lease.delay.is_not(None), Lease.until > now()).values(until=now())
+    )
 
 
 def release(db: Session, job: str) -> None:
@@ -39,9 +68,8 @@ def delay_of(db: Session, subject: str) -> str | None:
 
 
 def delays(db: Session) -> list[str]:
-    """What holds each job up. A job that is over drops out once its lease has run out."""
-    recent = select(Lease.delay).where(Lease.until > now() - timedelta(minutes=1)).distinct()
-    return sorted(filter(None, db.scalars(recent)))
+    """What holds jobs up, each cause once."""
+    return sorted({str(one.delay) for one in held_up(db)})
 
 
 def worker_is_running(db: Session) -> bool:

@@ -16,3 +16,5 @@ class Lease(Model):
     until: Mapped[datetime]
     delay: Mapped[str | None]
     """Why the job could not be finished last time, in words for a person."""
+    since: Mapped[datetime | None]
+    """When it began to wait, or to be held up."""

@@ -7,6 +7,7 @@ from collections.abc import Callable
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any, Self
+from urllib.parse import quote, unquote
 
 from issuer_app.core.errors import Refusal
 from verifier.storage import write_atomically
@@ -34,16 +35,42 @@ def _between(low: float, high: float, kind: type[float] = int) -> Callable[[str]
     return parse
 
 
+def _depth(text: str) -> float | str:
+    try:
+        return text if text == "finalized" else _between(1, 100_000)(text)
+    except ValueError as error:
+        raise ValueError(f"{error}, or finalized") from None
+
+
+def _server(schemes: str, example: str) -> Callable[[str], str]:
+    check = _matching(rf"({schemes})://\S+", example)
+    return lambda text: check(with_quoted_login(text))
+
+
+def with_quoted_login(url: str) -> str:
+    """The URL with its user and password percent-encoded, whether or not they were before."""
+    scheme, _, rest = url.partition("://")
+    login, at, place = rest.rpartition("@")
+    parts = (quote(unquote(one), safe="") for one in login.split(":", 1))
+    return f"{scheme}://{':'.join(parts)}{at}{place}" if at else url
+
+
 # What `diploma configure` and DIPLOMA_<NAME> can set, and how each is read.
 ADJUSTABLE: dict[str, Callable[[str], Any]] = {
     "public_url": _matching(r"https?://[\w.\[\]:-]+/?", "https://diplomas.example.edu"),
-    "database_url": _matching(r"postgresql://\S+", "postgresql://user:password@host/name"),
-    "redis_url": _matching(r"(rediss?|unix)://\S+", "redis://host:6379/0"),
-    "smtp_url": _matching(r"smtp(s|\+plain)?://\S+", "smtp://user:password@host:587"),
+    "database_url": _server("postgresql", "postgresql://user:password@host/name"),
+    "redis_url": _server("rediss?|unix", "redis://host:6379/0"),
+    "smtp_url": _server(r"smtp|smtps|smtp\+plain", "smtp://user:password@host:587"),
+    "smtp_oauth_url": _server("https", "https://CLIENT_ID:SECRET@host/TENANT/oauth2/v2.0/token"),
+    "smtp_oauth_scope": str,
+    "mail_pace": _matching("[1-9][0-9]{0,6}/(minute|hour|day)", "1800/day"),
+    "alert_email": _matching(r"[^\s@<>,]+@[^\s@<>,]+", "operations@example.edu"),
+    "backup_days": _between(0, 365, float),
+    "budget_ether": _between(0, 1000, float),
     "mail_from": _matching(r"[^\s@<>,]+@[^\s@<>,]+", "diplomas@example.edu"),
     "metrics_token": _matching(r"[!-~]{16,}", "16 or more random characters"),
     "proxies": _between(0, 9),
-    "confirmations": _between(1, 100),  # Ordinary nodes keep the state of 128 blocks.
+    "confirmations": _depth,
     "fee_cap_gwei": _between(0.001, 100_000, float),
     "replace_after_seconds": _between(0, 86_400, float),
     "anchor_hours": _between(0, 8760, float),
@@ -55,6 +82,10 @@ ADJUSTABLE: dict[str, Callable[[str], Any]] = {
 class Settings:
     key_id: str
     """Tells a wrong master key from a damaged file."""
+    former_keys: str = ""
+    """The earlier master keys, encrypted with the present one."""
+    rotating: bool = False
+    """Some data may still be encrypted with an earlier key."""
     rpc: list[str] = field(default_factory=list)
     """Outside nodes. With none, the installation uses its own development chain."""
     public_rpc: list[str] = field(default_factory=list)
@@ -70,17 +101,23 @@ class Settings:
     database_url: str | None = None
     redis_url: str | None = None
     smtp_url: str | None = None
+    smtp_oauth_url: str | None = None
+    smtp_oauth_scope: str = "https://outlook.office365.com/.default"
+    mail_pace: str | None = None
     mail_from: str | None = None
+    alert_email: str | None = None
+    backup_days: float = 7
+    budget_ether: float = 0.02
     metrics_token: str | None = None
     proxies: int = 0
-    confirmations: int | None = None
+    confirmations: int | str | None = None
     fee_cap_gwei: float = 200
     replace_after_seconds: float = 180
     anchor_hours: float = 24
     lease_seconds: float = 60
 
     @property
-    def confirmation_depth(self) -> int:
+    def confirmation_depth(self) -> int | str:
         return self.confirmations or (1 if self.development else _PUBLIC_CHAIN_DEPTH)
 
     @property

@@ -70,7 +70,20 @@ class Bundle:
             (folder / name).parent.mkdir(parents=True, exist_ok=True)
             (folder / name).write_bytes(content)
 
+    def check_settings(self) -> None:
+        """Refuse a mistake in the settings, or a file that they name and that is not here."""
+        from diploma_format.render import DesignError
+        from diploma_format.render.settings import parse
+
+        try:
+            parse(self.settings)
+        except DesignError as error:
+            raise BadDesign(str(error), error.key) from None
+        if missing := [name for name in _asset_names(self.settings) if name not in self.assets]:
+            raise BadDesign(f"The file {missing[0]!r} is missing.")
+
     def load(self) -> "Design":
+        """Open its images and fonts. If it has any, do so only in the sandbox."""
         from diploma_format.render import Design, DesignError
 
         try:

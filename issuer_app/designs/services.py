@@ -8,9 +8,12 @@ from sqlalchemy.orm import Session
 
 from diploma_format.record import new_id
 from issuer_app.core.errors import Refusal
+from issuer_app.designs import pdf_maker
 from issuer_app.designs.bundles import BadDesign, Bundle
+from issuer_app.designs.contents import Award, Contents, MakerSetup
 from issuer_app.designs.models import StoredDesign
-from issuer_app.designs.pdf_maker import Award, MakerSetup, PdfMaker, Spot, sample_link
+from issuer_app.designs.pdf_maker import PdfMaker, Spot, sample_link
+from issuer_app.designs.pictures import page_picture
 from issuer_app.installation.site import Site
 from issuer_app.rosters.rows import Row
 from issuer_app.schools.models import School
@@ -115,15 +118,17 @@ def maker_setup(site: Site, school: School, design_id: str | None) -> MakerSetup
     return MakerSetup(packed, school.name, school.address, site.chain.identity, development)
 
 
-def pdf_maker(site: Site, school: School, design_id: str | None) -> PdfMaker:
-    return PdfMaker.kept(maker_setup(site, school, design_id))
+def contents(site: Site, school: School, design_id: str | None) -> Contents:
+    return Contents.kept(maker_setup(site, school, design_id))
 
 
 def save(
     db: Session, school: School, design: Bundle, name: str = "", *, draft: bool = False
 ) -> None:
     """Use `design` under this name for the school's future diplomas, or keep it as its draft."""
-    specimen(design, school.name)  # Refuses a design that leaves no room for the text.
+    pdf = specimen(design, school.name)  # Refuses a design that leaves no room for the text.
+    if design.assets:
+        page_picture(pdf)  # Refuses a background that no graduate's phone could show.
     discard_draft(db, school, name)
     db.add(StoredDesign(school_id=school.id, name=name, bundle=design.pack(), draft=draft))
 
@@ -138,11 +143,9 @@ def specimen(
     """A marked page with no record, and a code that leads to `page`. It needs no registry."""
     from diploma_format.render import RenderError
 
-    design.load()  # Names any mistake, before packing could stumble over it.
+    setup = _trial_setup(design, school_name)
     try:
-        return PdfMaker(MakerSetup(design.pack(), school_name)).specimen(
-            award or _sample(design), page
-        )
+        return pdf_maker.call(setup, PdfMaker.specimen, award or _sample(design), page)
     except RenderError as error:
         raise BadDesign(str(error)) from None
 
@@ -153,12 +156,19 @@ def own_specimen(
     """A finished PDF with a code that was never issued, to show where the real one will be."""
     from diploma_format.render import RenderError
 
-    maker = PdfMaker.kept(MakerSetup(design.pack(), "Specimen"))
-    record = maker.record(new_id(), award or _sample(design), attested=True)
+    setup = _trial_setup(design, "Specimen")
+    record = Contents.kept(setup).record(new_id(), award or _sample(design), attested=True)
     try:
-        return maker.attest(record, sample_link(record, page), pdf, spot)
+        return pdf_maker.call_apart(
+            setup, PdfMaker.attest, record, sample_link(record, page), pdf, spot
+        )
     except RenderError as error:
         raise Refusal(str(error)) from None
+
+
+def _trial_setup(design: Bundle, school_name: str) -> MakerSetup:
+    design.check_settings()  # Names any mistake, before packing could stumble over it.
+    return MakerSetup(design.pack(), school_name)
 
 
 def _sample(design: Bundle) -> Row:

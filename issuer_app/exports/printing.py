@@ -1,13 +1,15 @@
 """A cohort as one PDF, for a printer."""
 
 from collections.abc import Callable
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 from sqlalchemy import select
 
+from diploma_format.record import new_id
 from issuer_app.awards import files, handing_out, queries
 from issuer_app.awards.models import Cohort, Diploma
+from issuer_app.core import sandbox
 from issuer_app.core.errors import Refusal
 from issuer_app.designs import services as designs
 from issuer_app.installation.site import Site
@@ -22,6 +24,7 @@ ORDERS = {
     "qualification": "By qualification, then the last word of the name",
     "number": "By student number",
 }
+_SECONDS_TO_WRITE = 120
 _SUFFIXES = ("jr", "sr", "ii", "iii", "iv")
 
 
@@ -40,21 +43,23 @@ def print_run(
     """
     from diploma_format.render.pdf.joining import PrintRun
 
-    db, run = site.db, PrintRun()
+    db = site.db
     if cohort.confirmed_at is None:
         raise files.NotReleased("This cohort is still waiting for confirmation.")
     chosen = in_order(site, cohort, order)[(part - 1) * MAX_DIPLOMAS : part * MAX_DIPLOMAS]
     if not chosen:
         raise Refusal("There is no valid diploma to print.")
     has_logo = cache(lambda design_id: "logo" in designs.bundle(db, design_id).settings)
-    for diploma, (_, pdf) in zip(
-        chosen, handing_out.many(site, cohort.school_id, chosen, by), strict=True
-    ):
-        if db.get_one(Cohort, diploma.cohort_id).attested:
-            run.add_finished(pdf)
-        else:
-            run.add_rendered(pdf, artwork=artwork, logo=artwork or not has_logo(diploma.design_id))
-    return run.to_bytes()
+    pdfs = (pdf for _, pdf in handing_out.many(site, cohort.school_id, chosen, by))
+    with sandbox.fresh_child() as child:
+        child.keep(new_id(), PrintRun)
+        for diploma, pdf in zip(chosen, pdfs, strict=True):
+            if db.get_one(Cohort, diploma.cohort_id).attested:
+                child.call(PrintRun.add_finished, pdf)
+            else:
+                logo = artwork or not has_logo(diploma.design_id)
+                child.call(partial(PrintRun.add_rendered, artwork=artwork, logo=logo), pdf)
+        return child.call(PrintRun.to_bytes, seconds=_SECONDS_TO_WRITE)
 
 
 def in_order(site: Site, cohort: Cohort, order: str) -> list[Diploma]:

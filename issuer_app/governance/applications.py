@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from itertools import count
+from typing import TYPE_CHECKING
 
 from sqlalchemy import select
 from sqlalchemy.orm import Session
@@ -16,8 +17,11 @@ from issuer_app.installation.registry_setup import kept_registrar
 from issuer_app.installation.site import Site
 from issuer_app.mail import queue as mail
 from issuer_app.mail.models import Kind
-from issuer_app.schools import services
+from issuer_app.schools import services, treasury
 from issuer_app.schools.models import Application, School
+
+if TYPE_CHECKING:
+    from registry_contract.client import Call
 
 WAIT_SECONDS = 45
 
@@ -41,16 +45,22 @@ def admit(site: Site, application: Application) -> School:
     if school and not application.under_way:
         raise Refusal(f"That owner address belongs to {school.name} already.")
     if not (school and site.chain.registry.issuer(application.owner)):
-        registrar = kept_registrar(site)
+        kept_registrar(site)  # Refuses if there is none.
         application.under_way = True
         profile = services.Profile(application.name, application.website, application.contact)
         call = services.admission(site, slug, profile, application.owner)
-        transactions.transact(site.database, site.chain, registrar, call, WAIT_SECONDS)
+        as_registrar(site, call)
     school = services.get_school(site.db, slug)
     applicant = application.email
     site.db.delete(application)
-    accounts.invite(site.db, school, applicant, Role.APPROVER)
+    accounts.invite(site.db, school, applicant, Role.APPROVER, "the operator")
     return school
+
+
+def as_registrar(site: Site, call: "Call") -> None:
+    """Send a call with the registrar's key that this installation keeps."""
+    key, sponsor = kept_registrar(site), treasury.sponsor(site, None)
+    transactions.transact(site.database, site.chain, key, call, WAIT_SECONDS, sponsor=sponsor)
 
 
 def decline(db: Session, application: Application) -> None:

@@ -34,9 +34,9 @@ def deploy(
     _refuse_second_registry(site.settings)
     node = site.chain.node
     site.settings.development = development or node.chain_id in DEVELOPMENT_CHAINS
-    if registrar is None and not _registrar_file(site).exists():
+    if registrar is None and not registrar_file(site).exists():
         keystore = keys.lock(keys.new_key(), site.vault)
-        write_atomically(_registrar_file(site), keystore.encode(), 0o600)
+        write_atomically(registrar_file(site), keystore.encode(), 0o600)
     registrar = registrar or kept_registrar(site)
     stamps = str(
         transactions.transact(
@@ -70,18 +70,20 @@ def confirm_nodes(site: Site) -> None:
 
 
 def kept_registrar(site: Site) -> "LocalAccount":
-    if not _registrar_file(site).exists():
+    if not registrar_file(site).exists():
         raise Refusal("This installation does not keep the registrar's key. Give it with --key.")
-    return keys.unlock(_registrar_file(site).read_text(), site.vault)
+    return keys.unlock(registrar_file(site).read_text(), site.vault)
 
 
 def resend_registrars(site: Site) -> None:
     """Offer the registrar's recent transactions again, as nobody waits for their confirmation."""
-    if _registrar_file(site).exists():
-        transactions.resend_recent(site.database, site.chain, kept_registrar(site))
+    if registrar_file(site).exists():
+        key = kept_registrar(site)
+        if transactions.has_signed_recently(site.db, key.address):
+            transactions.TransactionQueue(site.database, site.chain, key).send()
 
 
-def _registrar_file(site: Site) -> Path:
+def registrar_file(site: Site) -> Path:
     return site.keys_folder / "registrar.json"
 
 

@@ -16,6 +16,8 @@ from verifier.trust import trust_document
 
 DEFAULT_FOLDER = Path("diploma-data")
 SETTINGS_FILE = "settings.json"
+KEY_FILE = "master.key"
+NEXT_KEY_FILE = "next.key"
 DATABASE_FILE = "diploma.sqlite3"
 CHAIN_FILE = "chain.sqlite3"
 
@@ -30,9 +32,7 @@ class Site:
         if create:
             self.create(folder)
         self.settings = self.settings_in(folder)
-        self.vault = Vault.open(self.keys_folder / "master.key")
-        if self.vault.key_id != self.settings.key_id:
-            raise Refusal(f"This is not the master key of the installation in {folder}.")
+        self.vault = self._open_vault().with_former_keys(self.settings.former_keys)
         self.database = Database(
             database or self.settings.database_url or sqlite_url(self.folder / DATABASE_FILE)
         )
@@ -45,7 +45,7 @@ class Site:
         if not (folder / SETTINGS_FILE).exists():
             folder.mkdir(mode=0o700, parents=True, exist_ok=True)
             (folder / "keys").mkdir(mode=0o700, exist_ok=True)
-            vault = Vault.open(folder / "keys" / "master.key", create=True)
+            vault = Vault.open(folder / "keys" / KEY_FILE, create=True)
             Settings(vault.key_id).save(folder / SETTINGS_FILE)
 
     @staticmethod
@@ -68,6 +68,13 @@ class Site:
         folder = self.folder / "scratch"
         folder.mkdir(mode=0o700, exist_ok=True)
         return folder
+
+    def _open_vault(self) -> Vault:
+        # The next key counts from the moment that the settings name it. See `key_rotation`.
+        for name in (KEY_FILE, *[NEXT_KEY_FILE] * (self.keys_folder / NEXT_KEY_FILE).exists()):
+            if (vault := Vault.open(self.keys_folder / name)).key_id == self.settings.key_id:
+                return vault
+        raise Refusal(f"This is not the master key of the installation in {self.folder}.")
 
     def save_settings(self) -> None:
         self.settings.save(self.folder / SETTINGS_FILE)

@@ -176,4 +176,4 @@ def _wait(db: Session, advance: Callable[[], bool], watch: Watch, subject: str) 
         deadline = deadline or time.monotonic() + watch.timeout
         if time.monotonic() >= deadline:
             raise Unconfirmed(f"{cause} {subject} saved, and waiting for confirmation.".strip())
-        time.sleep(pause)
+        time.sleep(min(pause, max(deadline - time.monotonic(), 0)))

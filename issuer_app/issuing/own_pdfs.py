@@ -9,18 +9,16 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import lru_cache
 from hashlib import sha256
+from operator import attrgetter, methodcaller
 from pathlib import Path
-from typing import TYPE_CHECKING, Self
+from typing import Any, Self
 
 from diploma_format import MAX_FILE_BYTES
-from issuer_app.core import zip_names
+from issuer_app.core import sandbox, zip_names
 from issuer_app.core.errors import Refusal
 from issuer_app.core.streams import read_at_most
 from issuer_app.rosters.rows import Row
 from verifier.wording import count
-
-if TYPE_CHECKING:
-    from diploma_format.render.pdf.splitting import MergedPdf
 
 MAX_UNPACKED_BYTES = 2_000_000_000
 MAX_MERGED_BYTES = 200_000_000
@@ -85,33 +83,23 @@ class OwnPdfs:
 
     def read(self, row: Row) -> bytes:
         """The row's PDF, or its pages of a merged one."""
-        from diploma_format.render import RenderError
-
         if not row.pages:
             return self._read(self._path(row), MAX_FILE_BYTES)
-        try:
-            merged = self._merged(self._path(row))[0]
-            return merged.part(*_page_range(row.pages, merged.pages))
-        except RenderError as error:
-            raise Refusal(str(error)) from None
+        merged = self._merged(self._path(row))
+        return merged.part(*_page_range(row.pages, merged.pages))
 
     def source_hash(self, row: Row) -> bytes:
         """What tells the row's PDF from another, without splitting a merged one."""
-        from diploma_format.render import RenderError
-
         if not row.pages:
             return sha256(self.read(row)).digest()
-        try:
-            merged, whole = self._merged(self._path(row))
-        except RenderError as error:
-            raise Refusal(str(error)) from None
-        return sha256(b"%b %d %d" % (whole, *_page_range(row.pages, merged.pages))).digest()
+        merged = self._merged(self._path(row))
+        return sha256(b"%b %d %d" % (merged.hash, *_page_range(row.pages, merged.pages))).digest()
 
     def pages_taken(self, row: Row) -> list[tuple[bytes, int]]:
         """The row's pages of a merged PDF, each with the hash of that file."""
-        merged, whole = self._merged(self._path(row))
+        merged = self._merged(self._path(row))
         first, last = _page_range(row.pages, merged.pages)
-        return [(whole, page) for page in range(first, last + 1)]
+        return [(merged.hash, page) for page in range(first, last + 1)]
 
     def _path(self, row: Row) -> str:
         key = _key(row.file or "")
@@ -124,12 +112,32 @@ class OwnPdfs:
             raise Refusal(f"{row.file!r} could be {paths[0]} or {paths[1]}. Give its folder too.")
         return paths[0]
 
-    def _open_merged(self, path: str) -> tuple["MergedPdf", bytes]:
-        from diploma_format.render.pdf.splitting import MergedPdf
-
+    def _open_merged(self, path: str) -> "_Merged":
         if len(data := self._read(path, MAX_MERGED_BYTES)) > MAX_MERGED_BYTES:
             raise Refusal(f"A PDF of several students is at most {MAX_MERGED_BYTES // 10**6} MB.")
-        return MergedPdf(data), sha256(data).digest()
+        return _Merged(data)
+
+
+class _Merged:
+    """A PDF of several students, which stays open in the sandbox between its parts."""
+
+    def __init__(self, data: bytes) -> None:
+        self._data, self.hash = data, sha256(data).digest()
+        self.pages: int = self._call(attrgetter("pages"))
+
+    def part(self, first: int, last: int) -> bytes:
+        return bytes(self._call(methodcaller("part", first, last)))
+
+    def _call(self, method: Callable[[Any], Any]) -> Any:
+        from diploma_format.render import RenderError
+        from diploma_format.render.pdf.splitting import MergedPdf
+
+        try:
+            with sandbox.child() as child:
+                child.keep(self.hash, MergedPdf, self._data)
+                return child.call(method)
+        except RenderError as error:
+            raise Refusal(str(error)) from None
 
 
 def _page_range(pages: str, total: int) -> tuple[int, int]:

@@ -5,8 +5,9 @@ from collections.abc import Hashable
 from hashlib import sha256
 from typing import NamedTuple
 
+from issuer_app.core import sandbox
 from issuer_app.core.errors import Refusal
-from issuer_app.designs.pdf_maker import as_spot
+from issuer_app.designs.pictures import attestable_texts
 from issuer_app.issuing.orders import Order
 from issuer_app.issuing.own_pdfs import OwnPdfs
 from issuer_app.issuing.pdf_names import Names
@@ -54,6 +55,8 @@ def check(order: Order) -> Checked:
                 _check_one_student(first_use.setdefault(part, row), row)
         except (Refusal, NotAttestable) as error:
             problems.append(Problem(row.line, "file", str(error), row.file))
+            if isinstance(error, sandbox.TooHeavy | sandbox.Busy):
+                break  # The rest may take as long, each.
             continue
         checked.pages[row.line] = finding.pages
         if finding.doubt is None:
@@ -67,14 +70,10 @@ def check(order: Order) -> Checked:
 
 
 def _examine(pdfs: OwnPdfs, order: Order, row: Row, names: Names, key: bytes) -> _Finding:
-    from diploma_format.render import check_attestable
-    from issuer_app.designs.pictures import texts_in
-
     spot = None if order.no_code else order.code_at
     key = sha256(key + repr((row.name, spot)).encode()).digest()
     if (finding := _findings.get(key)) is None:
-        check_attestable(pdf := pdfs.read(row), as_spot(spot))
-        pages = texts_in(pdf)
+        pages = attestable_texts(pdfs.read(row), spot)
         doubt = names.doubt(pages, row.name) if "".join(pages).strip() else None
         _findings[key] = finding = _Finding(len(pages), doubt)
         if len(_findings) > _REMEMBERED:

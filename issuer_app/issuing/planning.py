@@ -1,6 +1,6 @@
 """Working out what an order would do, so that it can be shown before anything is done."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import timedelta
@@ -16,9 +16,11 @@ from issuer_app.awards.models import Diploma, State
 from issuer_app.core import times
 from issuer_app.core.database import now
 from issuer_app.core.errors import Refusal
+from issuer_app.designs import pdf_maker
 from issuer_app.designs import services as designs
+from issuer_app.designs.contents import holds_address
 from issuer_app.designs.models import StoredDesign
-from issuer_app.designs.pdf_maker import holds_address
+from issuer_app.designs.pdf_maker import PdfMaker
 from issuer_app.installation.site import Site
 from issuer_app.issuing import pdf_checks, readdressing, recognising
 from issuer_app.issuing.known import Known, Version
@@ -218,14 +220,21 @@ def check_answers(planned: Plan, answers: Mapping[int, Answer]) -> None:
 
 
 def _unprintable(site: Site, school: School, planned: Plan) -> Iterable[Problem]:
-    makers = {}
+    by_design = defaultdict(list)
     for match in planned.new_diplomas:
-        if (design_id := match.design_id) not in makers:
-            makers[design_id] = designs.pdf_maker(site, school, design_id)
-        yield from makers[design_id].problems(match.row)
+        by_design[match.design_id].append(match)
         for key, value in match.row.fields.items():
             if holds_address(value):
                 match.add_note(f"{label(key)} holds an e-mail address, so it is not printed.")
+    for design_id, matches in by_design.items():
+        contents, rows = designs.contents(site, school, design_id), [one.row for one in matches]
+        texts = list({text: None for row in rows for _, text in contents.texts(row)})
+        causes = pdf_maker.call(contents.setup, PdfMaker.unprintable, texts)
+        for row in rows:
+            yield from contents.lacking(row)
+            for column, text in contents.texts(row) if causes else ():
+                if text in causes:
+                    yield Problem(row.line, column, causes[text], text)
 
 
 def _match_correction(db: Session, school: School, order: Order, match: Match) -> Known:

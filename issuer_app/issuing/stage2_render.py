@@ -1,24 +1,21 @@
 """Stage 2: turn a cohort's rows into stored files, a chunk at a time.
 
 A chunk's codes share a tree, which needs all their records before the first is drawn. Nonces are
-stored nowhere but in the files, so a chunk is stored whole or not at all. `draw` is apart from the
-database, so that it can run in processes that have none.
+stored nowhere but in the files, so a chunk is stored whole or not at all.
 """
 
 import pickle
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from functools import cache, partial
-from hashlib import sha256
 from itertools import groupby
 from tempfile import SpooledTemporaryFile
-from typing import IO, Any, NamedTuple
+from typing import IO, Any
 
 from sqlalchemy import ColumnElement, delete, func, insert, select
 from sqlalchemy.exc import IntegrityError
 from sqlalchemy.orm import Session
 
-from diploma_format import FormatError, Record
 from diploma_format.code import Code, CodeTree
 from issuer_app.awards import files
 from issuer_app.awards.models import CodeEntry, Cohort, Diploma, SourceFile, StoredFile
@@ -26,53 +23,15 @@ from issuer_app.core.database import rows_changed, table_of, update_each
 from issuer_app.core.processes import on_all_cores
 from issuer_app.core.streams import batches
 from issuer_app.core.vault import Vault
-from issuer_app.designs import links
 from issuer_app.designs import services as designs
-from issuer_app.designs.pdf_maker import MakerSetup, PdfMaker, Spot
+from issuer_app.designs.contents import Contents, MakerSetup
 from issuer_app.installation.site import Site
+from issuer_app.issuing.stage2_draw import Blank, Drawn, Part, Terms, draw
 from issuer_app.rosters.rows import Row
 from issuer_app.schools.models import School
 
 _ATTESTED_AT_ONCE = 10  # Finished PDFs may be large.
 _IN_MEMORY = 32_000_000
-
-
-class Terms(NamedTuple):
-    """What a cohort says about all its files."""
-
-    id: str
-    school_id: int
-    each: bool
-    attested: bool
-    check_page: str | None
-    code_spot: Spot
-
-
-class Blank(NamedTuple):
-    """A diploma that is ready to be drawn."""
-
-    setup: MakerSetup
-    record: Record
-    leaf: bytes | None = None
-    proof: tuple[bytes, ...] = ()
-    code_root: bytes | None = None
-    source: bytes | None = None
-
-
-class Part(NamedTuple):
-    chunk: int
-    terms: Terms
-    blanks: Sequence[Blank]
-
-
-class Drawn(NamedTuple):
-    diploma_id: str
-    leaf: bytes | None = None
-    code_root: bytes | None = None
-    digest: bytes | None = None
-    stationery: bytes = b""
-    rest: bytes = b""
-    problem: str | None = None
 
 
 def chunks_left(db: Session, cohort_id: str, limit: int | None = None) -> Sequence[int]:
@@ -103,36 +62,6 @@ def render(site: Site, cohort_id: str, chunks: Sequence[int]) -> Iterator[int]:
         yield sum(sizes)
 
 
-def draw(part: Part) -> tuple[int, list[Drawn]]:
-    from diploma_format.render import RenderError
-
-    drawn = []
-    for blank in part.blanks:
-        try:
-            content, stationery = _content(blank, part.terms)
-        except (RenderError, FormatError) as error:
-            drawn.append(Drawn(blank.record.id, problem=str(error)))
-            continue
-        shared = stationery if content.startswith(stationery) else b""
-        file = sha256(content).digest(), shared, content[len(shared) :]
-        drawn.append(Drawn(blank.record.id, blank.leaf, blank.code_root, *file))
-    return part.chunk, drawn
-
-
-def _content(blank: Blank, terms: Terms) -> tuple[bytes, bytes]:
-    """The file, and the start that it is likely to share with others."""
-    from diploma_format.render import RenderError
-
-    maker, record, link = PdfMaker.kept(blank.setup), blank.record, None
-    if blank.leaf:
-        link = links.printed(Code.of(record, blank.proof), terms.check_page or "")
-    if not terms.attested:
-        return maker.render(record, link), maker.stationery(record, link)
-    if blank.source is None:
-        raise RenderError("Its PDF is no longer here. Give it again.")
-    return maker.attest(record, link, blank.source, terms.code_spot), b""
-
-
 def _unrendered(cohort_id: str) -> list[ColumnElement[bool]]:
     return [Diploma.cohort_id == cohort_id, Diploma.digest.is_(None), Diploma.problem.is_(None)]
 
@@ -144,9 +73,9 @@ def _parts(
     wanted = select(Diploma.design_id, *columns).where(*_unrendered(terms.id))
     blanks = []
     for design_id, key, name, title, day, fields in db.execute(wanted.filter_by(chunk=chunk)).all():
-        maker = PdfMaker.kept(setup := setups(design_id))
-        record = maker.record(key, Row(0, name, "", title, day, fields), attested=terms.attested)
-        coded = terms.check_page is not None and (terms.attested or maker.has_code)
+        contents = Contents.kept(setup := setups(design_id))
+        record = contents.record(key, Row(0, name, "", title, day, fields), attested=terms.attested)
+        coded = terms.check_page is not None and (terms.attested or contents.has_code)
         blanks.append(
             Blank(setup, record, Code.of(record).leaf(record.registry) if coded else None)
         )

@@ -1,6 +1,5 @@
 """A school as the sender of its students' mail."""
 
-import io
 import re
 
 from sqlalchemy.orm import Session
@@ -9,6 +8,7 @@ from issuer_app.audit import log
 from issuer_app.core.addresses import checked_address
 from issuer_app.core.errors import Refusal
 from issuer_app.designs import services as designs
+from issuer_app.designs.pictures import small_png
 from issuer_app.mail.letter import Sender
 from issuer_app.rosters.rows import tidy
 from issuer_app.schools.models import School
@@ -46,15 +46,5 @@ def _logo(db: Session, design_id: str) -> bytes | None:
             _logos.clear()
         design = designs.bundle(db, design_id)
         name = design.settings.get("logo")
-        _logos[design_id] = _small_png(design.assets[name.strip()]) if name else None
+        _logos[design_id] = small_png(design.assets[name.strip()], _LOGO_PIXELS) if name else None
     return _logos.get(design_id)
-
-
-def _small_png(image: bytes) -> bytes:
-    from PIL import Image, ImageOps
-
-    picture = ImageOps.exif_transpose(Image.open(io.BytesIO(image))).convert("RGBA")
-    picture.thumbnail(_LOGO_PIXELS)
-    picture.info.clear()
-    picture.save(output := io.BytesIO(), "PNG", optimize=True)
-    return output.getvalue()

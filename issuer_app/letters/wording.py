@@ -47,7 +47,8 @@ def _application(site: Site, mail: Mail) -> Letter | None:
 def _invitation(site: Site, mail: Mail) -> Letter:
     url = link_in(site, mail, Purpose.INVITATION, mail.address, WEEK, mail.about)
     school = _school(site.db, mail)
-    opening = f"You are invited to work on the diplomas of {school}, as {mail.about}."
+    role = accounts.Invitation.read(mail.about).role
+    opening = f"You are invited to work on the diplomas of {school}, as {role}."
     return Letter(mail.address, f"Join {school}", [opening, "Accept within a week:", url])
 
 
@@ -75,6 +76,32 @@ def _low_balance(site: Site, mail: Mail) -> Letter:
     return Letter(mail.address, "Your balance for fees is low", [opening, url])
 
 
+def _school_changed(site: Site, mail: Mail) -> Letter:
+    school, (by, _, deed) = _school(site.db, mail), mail.about.partition("\n")
+    paragraphs = [
+        f"At {school}, {by} has chosen to {deed}.",
+        "Every approver gets this mail. If it is a surprise, look at who has access:",
+        f"{site.settings.portal_url}/school/staff",
+    ]
+    return Letter(mail.address, f"A change of access at {school}", paragraphs)
+
+
+def _second_wanted(site: Site, mail: Mail) -> Letter:
+    by, _, deed = mail.about.partition("\n")
+    opening = f"At {_school(site.db, mail)}, {by} wants to {deed}. Agree or decline within a week:"
+    url = f"{site.settings.portal_url}/school/requests/"
+    return Letter(mail.address, "A second approver is wanted", [opening, url])
+
+
+def _alert(site: Site, mail: Mail) -> Letter:
+    topic, _, text = mail.about.partition("\n")
+    url = f"{site.settings.portal_url}/operator/"
+    if mail.kind is Kind.ALL_CLEAR:
+        return Letter(mail.address, f"Cleared: {topic}", [f"This is over: {text}", url])
+    closing = "You get one more mail about this, when it clears."
+    return Letter(mail.address, f"Alert: {topic}", [text, closing, url])
+
+
 def _declined(site: Site, mail: Mail) -> Letter:
     opening = f"The operator of {site.settings.portal_url} has declined your school's application."
     return Letter(mail.address, "Your application", [opening])
@@ -96,7 +123,7 @@ def _shared(site: Site, mail: Mail) -> Letter | None:
         f"{diploma.name} shares a diploma from {school} with {share.recipient}.",
         f"The reason that they give: “{shares.purpose_of(site.db, share)}”",
         f"This link shows it and whether it is valid, until {share.until}. They see each look.",
-        f"{site.settings.portal_url}/shared/{token_of(site.vault, share)}",
+        f"{site.settings.portal_url}/shared/#{token_of(site.vault, share)}",
     ]
     return Letter(mail.address, f"A diploma is shared with you by {diploma.name}", paragraphs)
 
@@ -108,7 +135,7 @@ def _notice(site: Site, mail: Mail) -> Letter | None:
     paragraphs = [
         notices.wording(notice),
         "Then confirm it here:",
-        f"{site.settings.portal_url}/notice/{token_of(site.vault, notice)}",
+        f"{site.settings.portal_url}/notice/#{token_of(site.vault, notice)}",
     ]
     return Letter(mail.address, f"A notice from {_school(site.db, mail)}", paragraphs)
 
@@ -122,6 +149,10 @@ _WRITERS: dict[Kind, Callable[[Site, Mail], Letter | None]] = {
     Kind.RESET: _reset,
     Kind.APPROVAL_WANTED: _approval_wanted,
     Kind.LOW_BALANCE: _low_balance,
+    Kind.SCHOOL_CHANGED: _school_changed,
+    Kind.SECOND_WANTED: _second_wanted,
+    Kind.ALERT: _alert,
+    Kind.ALL_CLEAR: _alert,
     Kind.APPLIED: _applied,
     Kind.APPLICATION: _application,
     Kind.DECLINED: _declined,

@@ -29,6 +29,10 @@ class Kind(StrEnum):
     TEST = "test"
     APPLIED = "applied"
     APPLICATION = "application"
+    SCHOOL_CHANGED = "school_changed"
+    SECOND_WANTED = "second_wanted"
+    ALERT = "alert"
+    ALL_CLEAR = "all_clear"
 
 
 class Mail(Model):

@@ -1,37 +1,29 @@
 """Sending the queue by SMTP. With no server set, the queue is the local outbox."""
 
 import smtplib
-import ssl
-from collections.abc import Callable, Iterator
-from contextlib import closing, contextmanager
+from collections.abc import Callable, Iterator, Sequence
 from datetime import timedelta
-from urllib.parse import unquote, urlsplit
 
 from sqlalchemy import delete, select, update
 from sqlalchemy.orm import Session
 
 from issuer_app.core.database import Database, now, rows_changed
-from issuer_app.core.errors import Refusal
 from issuer_app.core.settings import Settings
+from issuer_app.mail import smtp
 from issuer_app.mail.letter import Letter, message_of
 from issuer_app.mail.models import Mail
 
+JOBS = ("mail", "mail bulk")
 FIRST_RETRY = timedelta(minutes=1)
 
 _LONGEST_PAUSE = 8  # Doublings of the first: about four hours.
 _ATTEMPTS = 24  # Nearly three days.
 _PER_CONNECTION = 50
-_TIMEOUT = 30
-_PORTS = {"smtp": 587, "smtps": 465, "smtp+plain": 25}
+_SECONDS = {"minute": 60, "hour": 3600, "day": 86_400}
 
 
-class MailServerDown(Refusal):
-    pass
-
-
-def due(db: Session, limit: int = _PER_CONNECTION) -> list[int]:
-    query = select(Mail.id).where(Mail.due_at <= now()).order_by(Mail.due_at).limit(limit)
-    return [i for bulk in (False, True) for i in db.scalars(query.filter_by(bulk=bulk))][:limit]
+def jobs_due(db: Session) -> Iterator[str]:
+    return (job for job, bulk in zip(JOBS, (False, True), strict=True) if _due(db, bulk, 1))
 
 
 def send_due(
@@ -39,15 +31,21 @@ def send_due(
     settings: Settings,
     write: Callable[[Mail], Letter | None],
     note: Callable[[Session, Mail, bool], None],
-) -> None:
-    """Send some of the mail that is due, with the text that `write` gives each.
+    *,
+    bulk: bool,
+) -> float | None:
+    """Send the mail that someone waits for and then, with `bulk`, some of the rest.
 
-    `note` is told of each mail's end, and whether it was refused.
+    `write` gives each its text, and `note` is told of its end and whether it was refused.
+    Returns the seconds to wait so as to keep the pace, if there is one.
 
     A crash between sending and noting it sends that mail twice, and loses none.
     """
-    with connection(settings) as server:
-        for mail_id in due(database.session):
+    interval = _interval(settings) if bulk else 0
+    at_once = min(max(int(60 / interval), 1), _PER_CONNECTION) if interval else _PER_CONNECTION
+    rest = _due(database.session, True, at_once) if bulk else []
+    with smtp.connection(settings) as server:
+        for mail_id in [*_due(database.session, False, _PER_CONNECTION), *rest]:
             with database.transaction() as db:  # Its link must be stored before anyone has it.
                 mail = _claim(db, mail_id)
                 letter = mail and write(mail)
@@ -63,6 +61,7 @@ def send_due(
                 _note_outcome(db, mail, refusal)
                 if letter and (refusal is None or mail.due_at is None):
                     note(db, mail, refusal is not None)
+    return interval * len(rest) or None
 
 
 def retry_failed(db: Session) -> int:
@@ -70,26 +69,14 @@ def retry_failed(db: Session) -> int:
     return rows_changed(db, failed.values(due_at=now(), attempts=0))
 
 
-@contextmanager
-def connection(settings: Settings) -> Iterator[smtplib.SMTP]:
-    url = urlsplit(settings.smtp_url or "")
-    host = url.hostname or ""
-    try:
-        port, tls = url.port or _PORTS[url.scheme], ssl.create_default_context()
-        if url.scheme == "smtps":
-            server: smtplib.SMTP = smtplib.SMTP_SSL(host, port, timeout=_TIMEOUT, context=tls)
-        else:
-            server = smtplib.SMTP(host, port, timeout=_TIMEOUT)
-        with closing(server):
-            if url.scheme == "smtp" and host not in ("localhost", "127.0.0.1", "::1"):
-                server.starttls(context=tls)  # Required: mail carries sign-in links.
-            if url.username:
-                server.login(unquote(url.username), unquote(url.password or ""))
-            server.ehlo_or_helo_if_needed()
-            yield server
-    except (OSError, ValueError) as error:
-        cause = getattr(error, "smtp_code", None) or getattr(error, "strerror", None) or error
-        raise MailServerDown(f"The mail server at {host} failed: {cause}") from None
+def _due(db: Session, bulk: bool, limit: int) -> Sequence[int]:
+    query = select(Mail.id).filter_by(bulk=bulk).where(Mail.due_at <= now())
+    return db.scalars(query.order_by(Mail.due_at, Mail.id).limit(limit)).all()
+
+
+def _interval(settings: Settings) -> float:
+    number, _, unit = (settings.mail_pace or "").partition("/")
+    return _SECONDS[unit] / int(number) if unit else 0
 
 
 def _claim(db: Session, mail_id: int) -> Mail | None:
@@ -107,17 +94,11 @@ def _claim(db: Session, mail_id: int) -> Mail | None:
 
 
 def _hand_over(settings: Settings, server: smtplib.SMTP, letter: Letter) -> int | None:
-    """Give the letter to the server. Returns the SMTP code if it is refused."""
     try:
-        server.send_message(message_of(settings, letter))
-    except smtplib.SMTPRecipientsRefused as refusal:
-        ((code, _),) = refusal.recipients.values()
-        return code
-    except smtplib.SMTPDataError as refusal:
-        return refusal.smtp_code
-    except (smtplib.SMTPNotSupportedError, ValueError):
-        return 553  # The address cannot be written, or needs SMTPUTF8, which the server lacks.
-    return None
+        message = message_of(settings, letter)
+    except ValueError:
+        return 553  # The address cannot be written.
+    return smtp.hand_over(server, message)
 
 
 def _note_outcome(db: Session, mail: Mail, refusal: int | None) -> None:

@@ -24,6 +24,7 @@ from issuer_app.installation.site import CHAIN_FILE, DATABASE_FILE, SETTINGS_FIL
 from issuer_app.installation.tables import all_tables
 from issuer_app.issuing import cancelling, reconciling
 from issuer_app.mail.models import Kind, Mail
+from issuer_app.operations.models import Backup
 from issuer_app.privacy import erasure, scrubbing
 from issuer_app.schools.services import all_schools
 from issuer_app.sharing.models import Share
@@ -33,8 +34,8 @@ FORMAT = envelope.Format(
     "diploma-backup/1", "a backup", "`diploma --data NEW_FOLDER restore THIS_FILE` restores it."
 )
 
-# Sessions, links and leases would only come back to life after they were ended.
-_LEFT_OUT = {"visits", "links", "leases"}
+# These would only come back to life after they were ended.
+_LEFT_OUT = {"visits", "links", "leases", "proposals", "incidents"}
 _FILES = ("keys/registrar.json", "registry.snapshot")
 _BATCH = 200
 
@@ -42,6 +43,8 @@ _BATCH = 200
 def back_up(site: Site, passphrase: str, target: IO[bytes]) -> None:
     with tempfile.TemporaryDirectory(dir=site.scratch_folder) as folder:
         envelope.write(FORMAT, zip_stream(_members(site, Path(folder))), passphrase, target)
+    with site.transaction() as db:
+        db.add(Backup())
 
 
 def restore(contents: zipfile.ZipFile, folder: Path, database_url: str, rpc: Sequence[str]) -> None:

@@ -16,7 +16,7 @@ from issuer_app.core.errors import Refusal
 from issuer_app.governance import lost_files, stolen_key
 from issuer_app.installation.site import Site
 from issuer_app.installation.tables import all_tables
-from issuer_app.mail import sending
+from issuer_app.mail import smtp
 from issuer_app.operations import status
 from issuer_app.schools import alerts, funds
 from issuer_app.schools import services as schools
@@ -62,6 +62,7 @@ def examine(
         ("nodes", partial(_nodes, site)),
         ("queue", partial(_queue, site, ping_queue)),
         ("mail", partial(_mail, site)),
+        ("treasury", partial(_treasury, site)),
     ]
     for school in schools.all_schools(site.db):
         steps = [_signer, _attention] + ([] if quick else [_diplomas, _unknown_changes])
@@ -79,6 +80,10 @@ def _settings(site: Site) -> Iterator[Note]:
         yield Note(Level.WARNING, "The chain is a development chain, for trials only.")
     elif not site.settings.public_rpc:
         yield Note(Level.WARNING, "The trust file names no node. Set one with `diploma nodes`.")
+    if overdue := status.backup_overdue(site):
+        yield Note(Level.WARNING, f"There has been no backup since {overdue.date()}.")
+    if site.settings.rotating:
+        yield Note(Level.WARNING, "A change of the master key is unfinished: `diploma rotate-key`.")
     if site.folder.stat().st_mode & 0o077:
         yield Note(Level.WARNING, f"Other users of this machine can open {site.folder}.")
     if (free := shutil.disk_usage(site.folder).free) < _LOW_DISK_BYTES:
@@ -130,8 +135,14 @@ def _mail(site: Site) -> Iterator[Note]:
     if not site.settings.smtp_url:
         yield Note(Level.WARNING, "No mail server is set, so mail waits in the outbox.")
         return
-    with sending.connection(site.settings):
+    with smtp.connection(site.settings):
         yield Note(Level.OK, "The mail server answers.")
+
+
+def _treasury(site: Site) -> Iterator[Note]:
+    if held := funds.of_treasury(site):
+        text = f"{held.address} holds {funds.in_ether(held.wei)} ether."
+        yield Note(Level.WARNING, f"{text} Top it up.") if held.low else Note(Level.OK, text)
 
 
 def _signer(site: Site, school: School) -> Iterator[Note]:
@@ -141,7 +152,8 @@ def _signer(site: Site, school: School) -> Iterator[Note]:
         return
     balance = funds.of(site, school)
     held = f"Signer {balance.address} holds {funds.in_ether(balance.wei)} ether."
-    yield Note(Level.WARNING, f"{held} Top it up.") if balance.low else Note(Level.OK, held)
+    advice = "Its budget for this month is nearly used." if balance.sponsored else "Top it up."
+    yield Note(Level.WARNING, f"{held} {advice}") if balance.low else Note(Level.OK, held)
     if issuer.suspended:
         yield Note(Level.WARNING, "It is suspended from issuing.")
 

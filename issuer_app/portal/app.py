@@ -9,6 +9,7 @@ from flask_wtf import CSRFProtect
 from werkzeug.middleware.proxy_fix import ProxyFix
 
 from issuer_app.api import views as api
+from issuer_app.installation.preloading import import_everything
 from issuer_app.installation.site import DEFAULT_FOLDER, Site
 from issuer_app.portal import (
     access,
@@ -22,6 +23,7 @@ from issuer_app.portal import (
     templating,
 )
 from issuer_app.portal.account import views as accounts
+from issuer_app.portal.operator import treasury_views
 from issuer_app.portal.operator import views as operator
 from issuer_app.portal.public import checking_views
 from issuer_app.web import throttling
@@ -30,6 +32,7 @@ from issuer_app.web.context import current_site
 _PAGES = (
     accounts.pages,
     operator.pages,
+    treasury_views.pages,
     monitoring.pages,
     *public.PAGES,
     *staff.PAGES,
@@ -47,6 +50,7 @@ class _Portal(Flask):
 def create_app(site: Site | None = None) -> Flask:
     """The portal of `site`; by default, of the installation that DIPLOMA_DATA names."""
     site = site or Site(Path(os.environ.get("DIPLOMA_DATA", DEFAULT_FOLDER)))
+    import_everything()
     app = _Portal(__name__)
     app.extensions["site"] = site
     app.teardown_appcontext(lambda _: site.database.end_session())

@@ -15,12 +15,14 @@ from sqlalchemy.exc import SQLAlchemyError
 from issuer_app.core.database import REVISION, now, revision_of
 from issuer_app.core.tokens import hashed
 from issuer_app.installation.site import Site
-from issuer_app.operations import status
+from issuer_app.operations import incidents, status
 from issuer_app.portal.access import Who, allow
-from issuer_app.web.context import current_site
+from issuer_app.web.context import cached, current_site
 
 pages = Blueprint("monitoring", __name__)
 log = logging.getLogger("issuer_app.requests")
+
+_NODE_SECONDS = 600  # Asking at every scrape would use up a free plan.
 
 
 class _Gauges(Collector):
@@ -28,7 +30,9 @@ class _Gauges(Collector):
         self._site = site
 
     def collect(self) -> Iterator[GaugeMetricFamily]:
-        state = status.read(self._site)
+        site = self._site
+        seconds = 0 if site.settings.development else _NODE_SECONDS
+        state = status.read(site, cached("node", lambda: status.ask_node(site), seconds))
         waited = (now() - (state.oldest_waiting or now())).total_seconds()
         for name, meaning, value in (
             ("node_up", "Whether a node answers.", state.block is not None),
@@ -44,6 +48,17 @@ class _Gauges(Collector):
             ("cohorts_missing", "Cohorts on chain that the records lack.", state.cohorts_missing),
         ):
             yield GaugeMetricFamily(f"diploma_{name}", meaning, value=float(value))
+        meaning = "When the last backup was taken, in seconds since 1970. 0 if there is none."
+        taken = state.last_backup.timestamp() if state.last_backup else 0
+        yield GaugeMetricFamily("diploma_last_backup_seconds", meaning, value=taken)
+        faults = GaugeMetricFamily(
+            "diploma_incidents", "Faults, as they are mailed.", labels=["cause"]
+        )
+        for cause in incidents.TOPICS:
+            faults.add_metric(
+                [cause], sum(one.cause.split()[0] == cause for one in state.incidents)
+            )
+        yield faults
 
 
 def init_app(app: Flask, site: Site) -> None:

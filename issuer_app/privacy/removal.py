@@ -70,7 +70,7 @@ def mark(vault: Vault, diploma_id: str) -> bytes:
 
     It is keyed, so that nobody else can recognise an erasure, or bring one about.
     """
-    return hmac.digest(vault.derive("erasures"), diploma_id.encode(), "sha256")
+    return hmac.digest(vault.lasting("erasures"), diploma_id.encode(), "sha256")
 
 
 def _remove(

@@ -2,7 +2,7 @@
 
 from datetime import datetime
 
-from sqlalchemy import JSON, ForeignKey, String
+from sqlalchemy import JSON, BigInteger, ForeignKey, Index, String, UniqueConstraint
 from sqlalchemy.orm import Mapped, mapped_column
 
 from diploma_format.record import new_id
@@ -19,6 +19,8 @@ class School(Model):
     name: Mapped[str]
     """As last read from the registry, which has the last word."""
     fee_cap_gwei: Mapped[float | None]
+    budget_gwei: Mapped[int | None] = mapped_column(BigInteger)
+    """What the treasury may pay for it in a month. None means the portal's budget."""
     second_person: Mapped[bool] = mapped_column(default=False)
     """Whether work in the portal needs an approver other than whoever prepared it."""
     signer: Mapped[str | None] = mapped_column(String(42))
@@ -54,6 +56,39 @@ class SignerKey(Model):
     school_id: Mapped[int] = mapped_column(ForeignKey("schools.id"), primary_key=True)
     address: Mapped[str] = mapped_column(String(42), primary_key=True)
     keystore: Mapped[str]
+
+
+class TreasuryKey(Model):
+    """The operator's one key, from which schools' keys get their ether."""
+
+    __tablename__ = "treasury_keys"
+
+    id: Mapped[int] = mapped_column(primary_key=True, autoincrement=False)
+    address: Mapped[str] = mapped_column(String(42))
+    keystore: Mapped[str]
+
+
+class Payment(Model):
+    """A decision to send ether from the treasury. It is stored before its transaction is made."""
+
+    __tablename__ = "payments"
+    __table_args__ = (
+        UniqueConstraint("recipient", "nonce", "step"),
+        Index(None, "school_id", "at"),
+    )
+
+    id: Mapped[Id]
+    school_id: Mapped[int | None] = mapped_column(ForeignKey("schools.id"))
+    """None for the registrar's key."""
+    recipient: Mapped[str] = mapped_column(String(42))
+    nonce: Mapped[int]
+    """The recipient's. While that stays the same, it has spent nothing."""
+    step: Mapped[int]
+    """Counts the payments at that nonce. The constraint lets only one process make the next."""
+    gwei: Mapped[int] = mapped_column(BigInteger)
+    level_gwei: Mapped[int] = mapped_column(BigInteger)
+    """The balance that the recipient has once this arrives."""
+    at: Mapped[datetime] = mapped_column(default=now)
 
 
 class Application(Model):

@@ -8,10 +8,11 @@ from collections.abc import Sequence
 from typing import Literal
 
 from issuer_app.chain.connection import Chain
-from issuer_app.chain.transactions import MAX_OPEN, TransactionQueue
+from issuer_app.chain.transactions import MAX_OPEN
 from issuer_app.core.streams import packed
 from issuer_app.installation.site import Site
 from issuer_app.schools import services as schools
+from issuer_app.schools import treasury
 from issuer_app.schools.models import School
 
 Change = Literal["issue", "revoke"]
@@ -35,17 +36,15 @@ def advance(
     digests = [digest for batch in all_batches for digest in batch]
     if _missing(site.chain, school, change, all_batches):
         signer = schools.working_signer(site, school, to_issue=change == "issue")
-        queue = TransactionQueue(site.database, site.chain, signer, school.fee_cap_gwei)
+        queue = treasury.queue_of(site, school, signer)
         # Asked again now that the queue has read the nonce, lest a batch land in between.
         for batch in _missing(site.chain, school, change, all_batches)[:MAX_OPEN]:
             queue.add(getattr(site.chain.registry, change)(school.address, batch), subject)
-        queue.send()
-    deep = site.chain.confirmed_block()
-    if _missing(site.chain, school, change, all_batches):
-        return False
-    # The same times, since an earlier revocation that was undone may still show at that depth.
-    then, latest = (_times(site.chain, school, change, digests, block) for block in (deep, None))
-    return all(then.values()) and then == latest
+        if not queue.send() or _missing(site.chain, school, change, all_batches):
+            return False
+    return site.chain.is_confirmed(
+        lambda block: list(_times(site.chain, school, change, digests, block).values())
+    )
 
 
 def estimated_wei(chain: Chain, entries: int) -> int:

@@ -13,6 +13,7 @@ from issuer_app.chain import fees, keys, transactions
 from issuer_app.core.errors import Refusal
 from issuer_app.core.vault import Vault
 from issuer_app.installation.site import Site
+from issuer_app.schools import treasury
 from issuer_app.schools.models import School, SignerKey
 
 if TYPE_CHECKING:
@@ -78,5 +79,5 @@ def resend_recent(site: Site, school: School) -> None:
     The reconciler cannot see a lost timestamp, since those are not in the registry's history.
     """
     for key in all_keys(site.db, site.vault, school):
-        if key.address == school.signer:
-            transactions.resend_recent(site.database, site.chain, key, school.fee_cap_gwei)
+        if key.address == school.signer and transactions.has_signed_recently(site.db, key.address):
+            treasury.queue_of(site, school, key).send()

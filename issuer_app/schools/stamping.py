@@ -1,16 +1,16 @@
 """Getting hashes timestamped, as durably as diplomas are registered."""
 
 from collections.abc import Sequence
+from functools import partial
 
 from sqlalchemy import Select, delete, select
 from sqlalchemy.orm import Session
 
 from diploma_format.record import new_id
-from issuer_app.chain.transactions import TransactionQueue
 from issuer_app.core.database import rows_changed
 from issuer_app.core.streams import batches
 from issuer_app.installation.site import Site
-from issuer_app.schools import signers
+from issuer_app.schools import signers, treasury
 from issuer_app.schools.models import School, WaitingStamp
 
 _BATCH = 128
@@ -35,16 +35,13 @@ def advance(site: Site, batch_id: str) -> bool:
         return True
     school, hashes = site.db.get_one(School, rows[0].school_id), sorted(row.hash for row in rows)
     stamps = site.chain.registry.stamps
-    queue = TransactionQueue(
-        site.database,
-        site.chain,
-        signers.last_known(site.db, site.vault, school),
-        school.fee_cap_gwei,
-    )
     if not all(stamps.times(hashes)):
-        queue.add(stamps.stamp(hashes), batch_id)
+        queue = treasury.queue_of(site, school, signers.last_known(site.db, site.vault, school))
+        # Asked again now that the queue has read the nonce, lest it land in between.
+        if not all(stamps.times(hashes)):
+            queue.add(stamps.stamp(hashes), batch_id)
         queue.send()
-    if confirmed := all(stamps.times(hashes, site.chain.confirmed_block())):
+    if confirmed := site.chain.is_confirmed(partial(stamps.times, hashes)):
         with site.transaction():
             rows_changed(site.db, delete(WaitingStamp).filter_by(batch=batch_id))
     return confirmed

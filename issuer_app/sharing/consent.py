@@ -3,6 +3,7 @@
 import json
 import secrets
 from datetime import date
+from itertools import compress
 from urllib.parse import urlsplit
 
 from sqlalchemy import select
@@ -57,9 +58,16 @@ def current_chain(site: Site, student: Student) -> Chain:
 
 def notice_objections(site: Site) -> None:
     """Take in objections from the chain that nobody's visit has brought to light."""
-    for student_id in site.db.scalars(select(StoredOperation.student_id).distinct()).all():
-        if student := site.db.get(Student, student_id):
-            current_chain(site, student)
+    consenting = select(Student).where(Student.id.in_(select(StoredOperation.student_id)))
+    possible = {
+        bytes.fromhex(one): student
+        for student in site.db.scalars(consenting).all()
+        for one in chain_of(site.db, student).objection_ids()
+    }
+    # Looked up together, since a request for each student would use up a node's allowance.
+    times = site.chain.registry.stamps.times(list(possible)) if possible else []
+    for student in set(compress(possible.values(), times)):
+        current_chain(site, student)
 
 
 def passkey_of(settings: Settings, chain: Chain) -> Operation | None:

@@ -84,10 +84,13 @@ def check_school(receipts: Sequence[Receipt], registry: "Registry") -> str:
     if issuer is None:
         raise BadReceipt("The registry does not know this school.")
     others = {one for receipt in receipts for one in receipt.school_signers} - {issuer.signer}
-    if others and (strangers := others - registry.signers_ever(issuer.address)):
-        raise BadReceipt(
-            f"{min(strangers)} signed, but the node's logs do not show it as a signer."
-        )
+    former = registry.signers_until(issuer.address) if others else iter(())
+    while others:
+        if (signer := next(former, None)) is None:
+            raise BadReceipt(
+                f"{min(others)} signed, but the node's logs do not show it as a signer."
+            )
+        others.discard(signer)
     return issuer.name
 
 

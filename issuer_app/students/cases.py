@@ -87,13 +87,13 @@ def get(db: Session, school: School, case_id: str) -> Case:
 
 def progress_path(vault: Vault, case: Case) -> str:
     """The path of the request's progress page, which still works after an erasure."""
-    proof = hmac.new(vault.derive("cases"), case.id.encode(errors="replace"), "sha256")
-    return f"/progress/{case.id}.{proof.hexdigest()[:32]}"
+    proof = hmac.new(vault.lasting("cases"), case.id.encode(errors="replace"), "sha256")
+    return f"/progress/#{case.id}.{proof.hexdigest()[:32]}"
 
 
 def by_token(db: Session, vault: Vault, token: str) -> Case:
     case = db.get(Case, token.partition(".")[0])
-    right = progress_path(vault, case).rpartition("/")[2] if case else ""
+    right = progress_path(vault, case).rpartition("#")[2] if case else ""
     if case is None or not hmac.compare_digest(hashed(right), hashed(token)):
         raise NotFound("This link is not valid.")
     return case

@@ -12,8 +12,6 @@ from issuer_app.installation.site import Site
 T = TypeVar("T")
 GET_POST = ["GET", "POST"]
 
-_CACHE_SECONDS = 30
-
 
 def current_site() -> Site:
     site: Site = current_app.extensions["site"]
@@ -24,10 +22,10 @@ def current_db() -> Session:
     return current_site().db
 
 
-def cached(name: str, read: Callable[[], T]) -> T:
+def cached(name: str, read: Callable[[], T], seconds: float = 30) -> T:
     """Keep an answer from the chain briefly, so that page views do not use up the node's quota."""
     if name not in _cache() or _cache()[name][0] < time.monotonic():
-        _cache()[name] = (time.monotonic() + _CACHE_SECONDS, read())
+        _cache()[name] = (time.monotonic() + seconds, read())
     value: T = _cache()[name][1]
     return value
 

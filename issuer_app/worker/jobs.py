@@ -21,13 +21,15 @@ from issuer_app.core.database import now, rows_changed
 from issuer_app.core.errors import Refusal
 from issuer_app.core.models import Lease
 from issuer_app.core.settings import Settings
+from issuer_app.governance import seconding
+from issuer_app.governance.models import Proposal
 from issuer_app.installation.registry_setup import resend_registrars
 from issuer_app.installation.site import Site
 from issuer_app.issuing import cohorts, embargo, reconciling, stage2_render, stage4_register
 from issuer_app.issuing.models import Draft
 from issuer_app.letters import delivery, wording
 from issuer_app.mail import sending
-from issuer_app.operations import balances
+from issuer_app.operations import balances, incidents
 from issuer_app.privacy import erasure, scrubbing
 from issuer_app.schools import services as schools
 from issuer_app.schools import signers, stamping
@@ -39,14 +41,21 @@ from verifier.facts import Unavailable
 
 log = logging.getLogger(__name__)
 
-# What a job returns: the seconds until it is due again, or None if it is over.
-Again = float | None
 
-_POLL = 1.0
-_AFTER_FAILURE = 5.0
+class _Waiting:
+    """The job waits for the chain, and is tried again ever less often."""
+
+
+# What a job returns: the seconds until it is due again, `_WAITING`, or None if it is over.
+Again = float | _Waiting | None
+
+_WAITING = _Waiting()
 _MINUTE = 60.0
 _HOUR = 60 * _MINUTE
 _DAY = 24 * _HOUR
+_SHORTEST_PAUSE = 4.0
+_LONGEST_PAUSE = 15 * _MINUTE
+_SOON = 1.0
 _CHUNKS_AHEAD = 64
 _ERASURES_AT_ONCE = 500
 _KEEP = timedelta(days=30)
@@ -57,8 +66,8 @@ def due(db: Session, settings: Settings) -> Iterator[str]:
     yield from (f"revoke {batch}" for batch in db.scalars(revoking.waiting()).all())
     yield from (f"resend {cohort}" for cohort in db.scalars(stage4_register.lost()).all())
     yield from (f"release {school}" for school in db.scalars(embargo.schools_due()).all())
-    if settings.smtp_url and sending.due(db, 1):
-        yield "mail"
+    if settings.smtp_url:
+        yield from sending.jobs_due(db)
     cohort_ids = db.scalars(queries.waiting_cohorts().with_only_columns(Cohort.id)).all()
     # The newest first, so that one correction does not wait behind a graduation.
     for cohort_id in reversed(cohort_ids):
@@ -67,7 +76,16 @@ def due(db: Session, settings: Settings) -> Iterator[str]:
     yield from (f"stamp {batch}" for batch in db.scalars(stamping.waiting()).all())
     if scrubbing.is_due(db):
         yield "scrub"
-    yield from ("reconcile", "tidy", "balances", "anchors", "retention", "registrar", "objections")
+    yield from (
+        "reconcile",
+        "watch",
+        "tidy",
+        "balances",
+        "anchors",
+        "retention",
+        "registrar",
+        "objections",
+    )
     yield from (f"signer {school_id}" for school_id in db.scalars(select(School.id)).all())
 
 
@@ -77,19 +95,29 @@ def run(site: Site, job: str) -> None:
         with site.transaction():
             again, delay = _KINDS[kind](site, *ids), None
     except (Refusal, ChainError, Unavailable) as error:
-        again, delay = _AFTER_FAILURE, str(error)
+        again, delay = _WAITING, str(error)
         log.warning("%s is held up: %s", job, error)
     except Exception as error:
-        again, delay = _AFTER_FAILURE, f"The server failed ({type(error).__name__}). It will retry."
+        again, delay = _WAITING, f"The server failed ({type(error).__name__}). It will retry."
         log.exception("%s failed", job)
     try:
         with site.transaction() as db:
-            if again is None:
-                leases.release(db, job)
-            else:
-                leases.postpone(db, job, again, delay)
+            _schedule(db, site.settings, job, again, delay)
     finally:
         site.database.end_session()
+
+
+def _schedule(db: Session, settings: Settings, job: str, again: Again, delay: str | None) -> None:
+    if delay is None and leases.delay_of(db, job):
+        leases.wake_held_up(db)
+    if again is None:
+        leases.release(db, job)
+    elif not isinstance(again, _Waiting):
+        leases.postpone(db, job, again)
+    elif settings.development and job not in sending.JOBS:  # Its chain has no quota to spare.
+        leases.back_off(db, job, delay, *[_SHORTEST_PAUSE if delay else _SOON] * 2)
+    else:
+        leases.back_off(db, job, delay, _SHORTEST_PAUSE, _LONGEST_PAUSE)
 
 
 def _render(site: Site, cohort_id: str, chunk: str) -> Again:
@@ -99,7 +127,7 @@ def _render(site: Site, cohort_id: str, chunk: str) -> Again:
 
 def _confirm(site: Site, cohort_id: str) -> Again:
     if not cohorts.advance(site, cohort_id):
-        return _POLL
+        return _WAITING
     notices.tell_of_corrections(site.db, site.vault)
     return None
 
@@ -110,30 +138,30 @@ def _release(site: Site, school_id: str) -> Again:
 
 
 def _resend(site: Site, cohort_id: str) -> Again:
-    return None if stage4_register.register_again(site, cohort_id) else _POLL
+    return None if stage4_register.register_again(site, cohort_id) else _WAITING
 
 
 def _reconcile(site: Site) -> Again:
     reconciling.reconcile(site, schools.all_schools(site.db))
-    return _POLL if site.settings.development else _MINUTE
+    return _SOON if site.settings.development else 2 * _MINUTE
 
 
 def _revoke(site: Site, batch_id: str) -> Again:
-    return None if revoking.advance(site, batch_id) else _POLL
+    return None if revoking.advance(site, batch_id) else _WAITING
 
 
 def _stamp(site: Site, batch_id: str) -> Again:
-    return None if stamping.advance(site, batch_id) else _POLL
+    return None if stamping.advance(site, batch_id) else _WAITING
 
 
 def _registrar(site: Site) -> Again:
     resend_registrars(site)
-    return _MINUTE
+    return 5 * _MINUTE
 
 
 def _signer(site: Site, school_id: str) -> Again:
     signers.resend_recent(site, site.db.get_one(School, int(school_id)))
-    return 10 * _MINUTE
+    return 30 * _MINUTE
 
 
 def _objections(site: Site) -> Again:
@@ -153,18 +181,23 @@ def _anchors(site: Site) -> Again:
             site.db, site.chain, school
         ):
             anchoring.anchor(site, school)
-    return _MINUTE
+    return max(site.settings.anchor_hours * _HOUR / 24, _MINUTE)
 
 
 def _retention(site: Site) -> Again:
     every = schools.all_schools(site.db)
     erased = sum(erasure.apply_retention(site, school, _ERASURES_AT_ONCE) for school in every)
-    return _POLL if erased else _HOUR
+    return _SOON if erased else _HOUR
 
 
-def _mail(site: Site) -> Again:
-    sending.send_due(site.database, site.settings, partial(wording.write, site), delivery.note)
-    return None
+def _mail(site: Site, bulk: str = "") -> Again:
+    write = partial(wording.write, site)
+    return sending.send_due(site.database, site.settings, write, delivery.note, bulk=bool(bulk))
+
+
+def _watch(site: Site) -> Again:
+    incidents.watch(site)
+    return 10 * _MINUTE
 
 
 def _balances(site: Site) -> Again:
@@ -179,6 +212,7 @@ def _tidy(site: Site) -> Again:
         delete(Draft).where(Draft.created_at < now() - _KEEP),
         delete(IdempotencyKey).where(IdempotencyKey.created_at < now() - _KEEP),
         delete(Enquiry).where(Enquiry.created_at < now() - _KEEP),
+        delete(Proposal).where(Proposal.created_at < now() - seconding.LIFETIME),
         delete(Lease).where(Lease.until < now() - timedelta(days=1)),
     ):
         rows_changed(site.db, expired)
@@ -196,6 +230,7 @@ _KINDS: dict[str, Callable[..., Again]] = {
     "revoke": _revoke,
     "mail": _mail,
     "balances": _balances,
+    "watch": _watch,
     "tidy": _tidy,
     "stamp": _stamp,
     "scrub": _scrub,

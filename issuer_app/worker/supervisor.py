@@ -5,12 +5,12 @@ import multiprocessing
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
-from importlib import import_module
 from multiprocessing.process import BaseProcess
 from pathlib import Path
 
 from issuer_app.core.logs import start_logging
 from issuer_app.core.processes import follow_parent
+from issuer_app.installation.preloading import import_everything
 from issuer_app.installation.site import Site
 from issuer_app.worker.queue import Queue
 
@@ -59,7 +59,7 @@ def _supervise(site: Site, processes: int, stop: threading.Event) -> None:
 def _consume(folder: Path) -> None:
     follow_parent()
     start_logging()
-    import_module("registry_contract.client")  # Two threads that import web3 at once can deadlock.
+    import_everything()
     consumer = Queue(Site(folder)).huey.create_consumer(
         workers=_THREADS, periodic=False, initial_delay=0.05, max_delay=0.25
     )

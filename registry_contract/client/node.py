@@ -2,10 +2,10 @@
 
 import re
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, cast
+from typing import Any, Literal, cast
 
 import requests
 from eth_abi.exceptions import DecodingError
@@ -14,10 +14,10 @@ from eth_utils.address import to_checksum_address
 from hexbytes import HexBytes
 from web3 import HTTPProvider, Web3
 from web3.exceptions import ContractLogicError, TransactionNotFound, Web3Exception, Web3RPCError
-from web3.middleware import ExtraDataToPOAMiddleware
-from web3.types import TxParams
+from web3.middleware import ExtraDataToPOAMiddleware, Web3Middleware
+from web3.types import RPCEndpoint, RPCResponse, TxParams
 
-from registry_contract.delivery import Delivery, Receipt
+from registry_contract.delivery import Delivery, Receipt, most_cost
 from registry_contract.errors import (
     InsufficientFunds,
     NodeRefused,
@@ -26,15 +26,19 @@ from registry_contract.errors import (
     Reverted,
     Underpriced,
 )
+from registry_contract.refusals import is_passing, is_revert
 from registry_contract.urls import check_node_url, node_label, without_secrets
 
 __all__ = ["Call", "Node", "Receipt"]
 
 # Nodes have no codes for these refusals, only words.
 _KNOWN = re.compile("already ?(known|imported|exists|in mempool)|known transaction")
+_AROUND_A_REASON = re.compile("^.*reverted( with reason string ')?[: ]*|'$", re.IGNORECASE)
+_NO_FUNDS = re.compile("insufficient ?funds|upfront (gas )?cost", re.IGNORECASE)
 _NONCE_USED = re.compile("nonce (is )?too low|oldnonce|nonce has already")
 _UNDERPRICED = re.compile(
-    "underpriced|fee ?too ?low|less than (the )?block base ?fee|price.*too low"
+    "underpriced|fee ?too ?low|less than (the )?block base ?fee|price.*(too low|below)"
+    "|replacementnotallowed"
 )
 
 
@@ -47,6 +51,15 @@ class Call:
     value: int = 0
 
 
+class _OnlyRevertsHaveData(Web3Middleware):
+    """web3 takes most errors that have `data` for reverts, even a provider's rate limit."""
+
+    def response_processor(self, method: RPCEndpoint, response: RPCResponse) -> RPCResponse:
+        if isinstance(error := response.get("error"), dict) and not is_revert(error):
+            error.pop("data", None)
+        return response
+
+
 class Node:
     """`on_failure` is called whenever the node gives no usable answer."""
 
@@ -57,7 +70,7 @@ class Node:
         provider = HTTPProvider(
             url, request_kwargs={"timeout": timeout}, exception_retry_configuration=None
         )
-        self.web3 = Web3(provider, middleware=[ExtraDataToPOAMiddleware])
+        self.web3 = Web3(provider, middleware=[ExtraDataToPOAMiddleware, _OnlyRevertsHaveData])
 
     @cached_property
     def chain_id(self) -> int:
@@ -75,8 +88,12 @@ class Node:
 
     def newest_block(self) -> tuple[int, int]:
         """Its number and its time."""
+        return self.block("latest")
+
+    def block(self, which: int | Literal["latest", "finalized"]) -> tuple[int, int]:
+        """Its number and its time."""
         with self.asking():
-            block = self.web3.eth.get_block("latest")
+            block = self.web3.eth.get_block(which)
             return block["number"], block["timestamp"]
 
     def gas_price(self) -> int:
@@ -89,24 +106,16 @@ class Node:
 
     def prepare(self, sender: str, call: Call) -> dict[str, Any]:
         """The complete unsigned transaction. Raises `Reverted` if the contract would refuse."""
-        sender = to_checksum_address(sender)
-        transaction: dict[str, Any] = {
-            "from": sender,
-            "data": "0x" + call.data.hex(),
-            "value": call.value,
-        }
-        if call.to:
-            transaction["to"] = to_checksum_address(call.to)
-        with self.asking(sender):
-            gas = self.web3.eth.estimate_gas(cast(TxParams, transaction))
-            nonce = self.web3.eth.get_transaction_count(sender, "pending")
-        return {
-            **transaction,
-            "chainId": self.chain_id,
-            "nonce": nonce,
-            "gas": gas * 6 // 5,  # State may change between the estimate and the block.
-            **self.fees(),
-        }
+        transaction = _fields(sender, call)
+        gas = self.gas_for(sender, call)
+        with self.asking():
+            nonce = self.web3.eth.get_transaction_count(transaction["from"], "pending")
+        return {**transaction, "chainId": self.chain_id, "nonce": nonce, "gas": gas, **self.fees()}
+
+    def gas_for(self, sender: str, call: Call) -> int:
+        """A gas limit with a margin, since state may change between the estimate and the block."""
+        with self._paying(sender, call.value + 1):
+            return self.web3.eth.estimate_gas(cast(TxParams, _fields(sender, call))) * 6 // 5
 
     def fees(self) -> dict[str, int]:
         """EIP-1559 fees where the chain has them, otherwise a gas price."""
@@ -124,16 +133,19 @@ class Node:
             raise Reverted(f"transaction {receipt.transaction_hash} failed")
         return receipt
 
-    def broadcast(self, raw: bytes, sender: str) -> None:
-        """Offer a signed transaction. One that the node has already is no error."""
+    def broadcast(self, raw: bytes, sender: str, cost: int = 1) -> None:
+        """Offer a signed transaction. One that the node has already is no error.
+
+        `cost` is the most that it can take from the sender's balance, in wei.
+        """
         try:
-            with self.asking(sender):
+            with self._paying(sender, cost):
                 self.web3.eth.send_raw_transaction(raw)
         except NodeRefused as refusal:
             for words, kind in ((_NONCE_USED, NonceUsed), (_UNDERPRICED, Underpriced)):
                 if words.search(str(refusal).lower()):
                     raise kind(str(refusal)) from None
-            if not _KNOWN.search(str(refusal).lower()):
+            if not _KNOWN.search(str(refusal).lower()) and not self._has(raw):
                 raise
 
     def receipt(self, transaction_hash: str) -> Receipt | None:
@@ -165,18 +177,37 @@ class Node:
             sent = self.web3.eth.send_transaction(cast(TxParams, transfer | self.fees()))
         self.wait(sent.to_0x_hex())
 
+    def _has(self, raw: bytes) -> bool:
+        with self.asking(), suppress(TransactionNotFound):
+            return bool(self.web3.eth.get_transaction(Web3.keccak(raw)))
+        return False
+
+    @contextmanager
+    def _paying(self, sender: str, cost: int) -> Iterator[None]:
+        """As `asking`. Each node words a want of funds in its own way, so the balance decides."""
+        try:
+            with self.asking(sender):
+                yield
+        except NodeRefused as refusal:
+            said = str(refusal).lower()
+            if _NONCE_USED.search(said) or _KNOWN.search(said) or self.balance(sender) >= cost:
+                raise
+            raise InsufficientFunds(sender) from None
+
     @contextmanager
     def asking(self, payer: str | None = None) -> Iterator[None]:
         """Turn web3's failures into ours. Theirs quote the URL, so they are not chained."""
         try:
             yield
         except ContractLogicError as error:
-            reason = str(error.message).removeprefix("execution reverted").lstrip(": ")
+            reason = _AROUND_A_REASON.sub("", str(error.message))
             raise Reverted(without_secrets(reason, self.url) or "no reason given") from None
         except Web3RPCError as error:
             detail: Any = (error.rpc_response or {}).get("error") or {}
             said = without_secrets(str(detail.get("message", error.message)), self.url)
-            if payer and "insufficient funds" in said.lower():
+            if is_passing(detail):
+                raise self._failed(f"is busy or behind: {said.rstrip('.')}") from None
+            if payer and _NO_FUNDS.search(said):  # A rollup's data fee is not in the cost.
                 raise InsufficientFunds(payer) from None
             if payer is None:  # A read has nothing to refuse, so the fault is the node's.
                 self._on_failure()
@@ -192,6 +223,15 @@ class Node:
     def _failed(self, how: str) -> NodeUnavailable:
         self._on_failure()
         return NodeUnavailable(f"The node at {node_label(self.url)} {how}.")
+
+
+def _fields(sender: str, call: Call) -> dict[str, Any]:
+    fields = {
+        "from": to_checksum_address(sender),
+        "data": "0x" + call.data.hex(),
+        "value": call.value,
+    }
+    return fields | ({"to": to_checksum_address(call.to)} if call.to else {})
 
 
 class _Sent(Delivery):
@@ -222,7 +262,7 @@ class _Signed(_Sent):
     def offer(self) -> bool:
         if self._raw:
             try:
-                self._node.broadcast(self._raw, self._account.address)
+                self._node.broadcast(self._raw, self._account.address, self._cost)
             except (NonceUsed, Underpriced):  # Another sender with this key came first.
                 self._raw = self._sign()
                 return False
@@ -232,5 +272,5 @@ class _Signed(_Sent):
     def _sign(self) -> bytes:
         unsigned = self._node.prepare(self._account.address, self._call)
         signed = self._account.sign_transaction(unsigned)
-        self._hash = signed.hash.to_0x_hex()
+        self._hash, self._cost = signed.hash.to_0x_hex(), most_cost(unsigned)
         return bytes(signed.raw_transaction)

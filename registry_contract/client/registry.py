@@ -1,6 +1,6 @@
 """The registry's functions. Views answer at once; changes give a `Call` for someone to sign."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from enum import IntEnum
 from functools import cached_property
@@ -12,6 +12,7 @@ from eth_account.signers.local import LocalAccount
 from eth_utils.address import to_checksum_address
 from web3.types import BlockIdentifier
 
+from registry_contract.client import past
 from registry_contract.client.compiled import artifact, code
 from registry_contract.client.node import Call, Node
 from registry_contract.client.stamps import Stamps
@@ -84,12 +85,19 @@ class Registry:
         return stamps
 
     def signers_ever(self, issuer: str) -> set[str]:
-        """Needs a node that searches all its logs in one request."""
-        with self.node.asking():
-            logs = self._contract.events.SignerSet.get_logs(
-                {"issuer": _address(issuer)}, from_block=0
+        return set(self.signers_until(issuer))
+
+    def signers_until(self, issuer: str, block: int | None = None) -> Iterator[str]:
+        """The issuer's signers, from the one at this block back to the first, read as needed."""
+
+        def fetch(first: int, last: int) -> Sequence[Any]:
+            event = self._contract.events.SignerSet
+            return list(
+                event.get_logs({"issuer": _address(issuer)}, from_block=first, to_block=last)
             )
-        return {log["args"]["signer"] for log in logs}
+
+        last = self.node.newest_block()[0] if block is None else block
+        return (log["args"]["signer"] for log in past.logs_back_from(self.node, last, fetch))
 
     def status(self, issuer: str, digest: bytes, proof: Sequence[bytes] = ()) -> Status:
         state, issued_at, revoked_at = self._view("status", _address(issuer), digest, proof)

@@ -1,14 +1,23 @@
 """The contract that timestamps opaque hashes."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from eth_utils.address import to_checksum_address
 from web3.types import BlockIdentifier
 
+from registry_contract.client import past
 from registry_contract.client.compiled import artifact, code
 from registry_contract.client.node import Call, Node
 
 _MAX_LOOKUP = 1024
+_FIRST_HASH = 4 + 2 * 32  # After the selector, the list's offset and its length.
+
+
+class Stamping(NamedTuple):
+    sender: str
+    block: int
+    hashes: list[bytes]
 
 
 class Stamps:
@@ -35,3 +44,12 @@ class Stamps:
                 lookup = self._contract.functions.times(hashes[start : start + _MAX_LOOKUP])
                 found += lookup.call(block_identifier=at)
         return found
+
+    def stamping(self, stamped: bytes, time: int) -> Stamping | None:
+        """The transaction that stamped this hash at this time. None if a contract did it."""
+        for found in past.transactions_at(self.node, time):
+            data = bytes(found["input"])
+            hashes = [data[at : at + 32] for at in range(_FIRST_HASH, len(data), 32)]
+            if found.get("to") == self.address and stamped in hashes:
+                return Stamping(found["from"], found["blockNumber"], hashes)
+        return None

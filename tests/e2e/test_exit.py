@@ -16,14 +16,14 @@ from verifier.rpc import Node as Rpc
 NEW_STUDENT = "name,email,qualification,awarded_on\nAna Silva,ana@example.org,MA,2027-06-25\n"
 
 
-def test_schools_and_employers_go_on_without_the_facilitator(tmp_path, anvil_url, monkeypatch):
+def test_schools_and_employers_go_on_without_the_facilitator(tmp_path, other_node_url, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("DIPLOMA_PASSPHRASE", PASSPHRASE)
     host, own = ([require("diploma"), "--data", name] for name in ("host", "own"))
     keys = {name: Account.create() for name in ("north", "south", "west", "successor")}
     for name, key in keys.items():
         (tmp_path / f"{name}.key").write_text(key.key.hex())
-        Node(anvil_url).fund(key.address, 10**18)
+        Node(other_node_url).fund(key.address, 10**18)
 
     def admit(diploma, slug, *options):
         run(
@@ -48,7 +48,7 @@ def test_schools_and_employers_go_on_without_the_facilitator(tmp_path, anvil_url
         bare = [sys.executable, "-I", "-S", "diploma-verify.pyz", "--trust", "trust.json", "--json"]
         return [json.loads(line)["verdict"] for line in run(*bare, *files, code=code).splitlines()]
 
-    run(*host, "deploy", "--rpc", anvil_url, "--public-rpc", anvil_url)
+    run(*host, "deploy", "--rpc", other_node_url, "--public-rpc", other_node_url)
     admit(host, "north")
     admit(host, "south")
     old = issue(host, "north", ROSTER)
@@ -73,8 +73,8 @@ def test_schools_and_employers_go_on_without_the_facilitator(tmp_path, anvil_url
         run(*own, "owner", "nominate", successor, *school)
     take_over = [*own, "registrar", "take-over", successor, "--key", "successor.key"]
     run(*take_over, code=1)
-    Rpc(anvil_url).request("evm_increaseTime", 90 * 24 * 3600)
-    Rpc(anvil_url).request("evm_mine")
+    Rpc(other_node_url).request("evm_increaseTime", 90 * 24 * 3600)
+    Rpc(other_node_url).request("evm_mine")
     run(*take_over)
     admit(own, "west", "--key", "successor.key")
     assert verdicts(issue(own, "west", NEW_STUDENT), code=0) == ["valid"]

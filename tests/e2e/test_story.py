@@ -48,9 +48,9 @@ def test_on_the_development_chain_with_no_other_process(tmp_path):
             assert b"development chain" in page.read()
 
 
-def test_on_anvil(tmp_path, anvil_url):
+def test_on_other_nodes(tmp_path, other_node_url):
     diploma = [require("diploma"), "--data", tmp_path / "data"]
-    assert ": REVOKED" in run(*diploma, "demo", "--no-serve", "--rpc", anvil_url)
+    assert ": REVOKED" in run(*diploma, "demo", "--no-serve", "--rpc", other_node_url)
     files = issue_and_revoke(diploma, tmp_path)
     assert verdicts(tmp_path / "data", files, code=1) == ["valid", "revoked", "valid"]
 

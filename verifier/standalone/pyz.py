@@ -30,7 +30,11 @@ _WHOLE_PACKAGES = (
     "verifier",
     "verifier.cli",
 )
-_SINGLE_MODULES = (("registry_contract", "__init__.py"), ("registry_contract", "urls.py"))
+_SINGLE_MODULES = (
+    ("registry_contract", "__init__.py"),
+    ("registry_contract", "refusals.py"),
+    ("registry_contract", "urls.py"),
+)
 
 
 def build_pyz() -> bytes:

@@ -7,10 +7,12 @@ from fontTools.pens.cu2quPen import Cu2QuPen
 from fontTools.pens.ttGlyphPen import TTGlyphPen
 from fontTools.ttLib.tables._g_l_y_f import flagOverlapSimple
 
+from diploma_format.render.errors import RenderError
 from diploma_format.render.text.faces import Face
 from diploma_format.render.text.shaping import Cluster
 
 _MAX_CURVE_ERROR = 1  # In thousandths of an em.
+_MAX_POINTS = 20_000
 
 
 class Bounds(NamedTuple):
@@ -32,6 +34,11 @@ def outline(face: Face, glyph_id: int) -> Outline:
     pen = TTGlyphPen(None)
     face.font.draw_glyph_with_pen(glyph_id, Cu2QuPen(pen, _MAX_CURVE_ERROR))
     glyph = pen.glyph(dropImpliedOnCurves=True)
+    # HarfBuzz draws nothing for a glyph that it gives up on, which would leave a name blank.
+    claimed = face.font.get_glyph_extents(glyph_id)
+    given_up = not glyph.numberOfContours and claimed and claimed.width and claimed.height
+    if given_up or len(glyph.coordinates) > _MAX_POINTS:
+        raise RenderError("A letter in the design's font is damaged, or too complex to draw.")
     if not glyph.numberOfContours:
         return Outline(b"", Bounds(), 0, 0)
     # Strokes of variable fonts overlap; unless told so, Apple's rasteriser leaves holes there.

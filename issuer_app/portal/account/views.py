@@ -12,8 +12,9 @@ from issuer_app.accounts import links, second_factor, services
 from issuer_app.accounts.models import Account, Purpose, Role
 from issuer_app.core.errors import Refusal
 from issuer_app.core.tokens import hashed, new_token
+from issuer_app.governance import staffing
 from issuer_app.mail.models import Kind
-from issuer_app.portal import sessions
+from issuer_app.portal import secret_links, sessions
 from issuer_app.portal.access import Who, allow, current_account
 from issuer_app.portal.account import forms
 from issuer_app.portal.forms import EmailForm, form_page, refusals_shown, text
@@ -79,8 +80,7 @@ def forgot() -> ResponseReturnValue:
     return form_page(form, "Reset your password", "Send me a link")
 
 
-@pages.route(links.PATHS[Purpose.RESET] + "<token>", methods=GET_POST)
-@allow(Who.ANYONE)
+@secret_links.route(pages, links.PATHS[Purpose.RESET])
 def reset(token: str) -> ResponseReturnValue:
     site, form = current_site(), forms.NewPasswordForm()
     link = links.look_up(site.db, Purpose.RESET, token)
@@ -95,22 +95,20 @@ def reset(token: str) -> ResponseReturnValue:
     return form_page(form, "Choose a new password", "Change the password", account.email)
 
 
-@pages.route(links.PATHS[Purpose.INVITATION] + "<token>", methods=GET_POST)
-@allow(Who.ANYONE)
+@secret_links.route(pages, links.PATHS[Purpose.INVITATION])
 def invitation(token: str) -> ResponseReturnValue:
     site, form = current_site(), forms.NewPasswordForm()
     link = links.look_up(site.db, Purpose.INVITATION, token)
     if form.validate_on_submit():
         links.use(site.db, link)
-        role, password = Role(link.detail), text(form.password)
-        return _enter(services.create(site.db, link.address, password, role, link.school_id))
+        return _enter(staffing.join(site.db, link, text(form.password)))
     school = site.db.get_one(School, link.school_id)
-    lead = f"You join {school.name} as {link.detail}, with the address {link.address}."
+    role = services.Invitation.read(link.detail).role
+    lead = f"You join {school.name} as {role}, with the address {link.address}."
     return form_page(form, "Welcome", "Make my account", lead)
 
 
-@pages.route(links.PATHS[Purpose.SET_UP] + "<token>", methods=GET_POST)
-@allow(Who.ANYONE)
+@secret_links.route(pages, links.PATHS[Purpose.SET_UP])
 def set_up(token: str) -> ResponseReturnValue:
     site, form = current_site(), forms.SetUpForm()
     link = links.look_up(site.db, Purpose.SET_UP, token)

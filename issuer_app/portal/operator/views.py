@@ -8,9 +8,7 @@ from flask import Blueprint, abort, flash, redirect, render_template, request, u
 from flask.typing import ResponseReturnValue
 from sqlalchemy import select
 
-from issuer_app.chain import transactions
 from issuer_app.governance import applications
-from issuer_app.installation.registry_setup import kept_registrar
 from issuer_app.letters import outbox
 from issuer_app.mail import sending
 from issuer_app.operations import status
@@ -103,8 +101,5 @@ def local_outbox() -> ResponseReturnValue:
 
 
 def _as_registrar(call: "Call") -> None:
-    site = current_site()
-    transactions.transact(
-        site.database, site.chain, kept_registrar(site), call, applications.WAIT_SECONDS
-    )
+    applications.as_registrar(current_site(), call)
     forget_cached()

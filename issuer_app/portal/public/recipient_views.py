@@ -3,6 +3,7 @@
 from flask import Blueprint, render_template
 from flask.typing import ResponseReturnValue
 
+from issuer_app.portal import secret_links
 from issuer_app.portal.access import Who, allow
 from issuer_app.portal.forms import Form, choices, form_page, refusals_shown, text
 from issuer_app.portal.public.forms import EnquiryForm
@@ -32,8 +33,7 @@ def enquire() -> ResponseReturnValue:
     return form_page(form, "Ask a graduate for their diploma", "Ask", lead)
 
 
-@pages.route("/shared/<token>", methods=GET_POST)
-@allow(Who.ANYONE)
+@secret_links.route(pages, "/shared/")
 def shared(token: str) -> ResponseReturnValue:
     site, form = current_site(), Form()
     share = shares.by_token(site.db, site.vault, token)
@@ -50,8 +50,7 @@ def shared(token: str) -> ResponseReturnValue:
     return form_page(form, "A diploma is shared with you", "Show the diploma", lead)
 
 
-@pages.route("/notice/<token>", methods=GET_POST)
-@allow(Who.ANYONE)
+@secret_links.route(pages, "/notice/")
 def notice(token: str) -> ResponseReturnValue:
     site, form = current_site(), Form()
     found = notices.by_token(site.db, site.vault, token)

@@ -7,6 +7,7 @@ from issuer_app.portal.staff import (
     draft_views,
     preparing_views,
     privacy_views,
+    reinstating_views,
     school_views,
     student_views,
 )
@@ -18,6 +19,7 @@ PAGES = [
     draft_views.pages,
     preparing_views.pages,
     privacy_views.pages,
+    reinstating_views.pages,
     school_views.pages,
     student_views.pages,
 ]

@@ -6,6 +6,7 @@ from flask import Blueprint, Response, abort, flash, redirect, render_template, 
 from flask.typing import ResponseReturnValue
 
 from issuer_app.accounts.models import Role
+from issuer_app.core import sandbox
 from issuer_app.core.errors import NotFound, Refusal
 from issuer_app.designs import links, services
 from issuer_app.designs.bundles import BadDesign, Bundle
@@ -40,8 +41,12 @@ def save() -> ResponseReturnValue:
     try:
         design = design_form.edited(design, request.form, uploads)
         services.save(current_db(), current_school(), design, _name(), draft=not use)
-    except BadDesign as fault:
-        return {"fault": str(fault), "key": fault.key} if live else _page(design, str(fault))
+    except (BadDesign, sandbox.TooHeavy, sandbox.Busy) as fault:
+        return (
+            {"fault": str(fault), "key": getattr(fault, "key", None)}
+            if live
+            else _page(design, str(fault))
+        )
     if live:
         return {"fault": None}
     chosen = "This design can now be chosen." if _name() else "New diplomas now get this design."

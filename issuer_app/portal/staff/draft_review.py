@@ -205,7 +205,7 @@ def found(matches: Sequence[Match], words: str) -> Sequence[Match]:
 
 
 def printed(site: Site, school: School, order: Order, matches: Sequence[Match]) -> list[Printed]:
-    makers = cache(partial(designs.pdf_maker, site, school))
+    makers = cache(partial(designs.contents, site, school))
     return [
         Printed(
             one.row,

@@ -1,18 +1,21 @@
 """The school's pages as controller."""
 
-from flask import Blueprint, flash, redirect, render_template, request, url_for
+from flask import Blueprint, abort, flash, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from issuer_app.audit import log
 from issuer_app.awards import holders, queries
 from issuer_app.core.database import now
 from issuer_app.core.errors import Refusal
+from issuer_app.governance import seconding
+from issuer_app.governance.models import Step
 from issuer_app.issuing import agreement
 from issuer_app.mail import queue as mail
 from issuer_app.mail.models import Kind
+from issuer_app.portal import secret_links
 from issuer_app.portal.access import Who, allow, current_account, current_school
 from issuer_app.portal.forms import Form, form_page, refusals_shown, text
-from issuer_app.portal.staff import privacy_forms
+from issuer_app.portal.staff import privacy_forms, proposals
 from issuer_app.privacy import erasure, terms
 from issuer_app.sharing import consent, receipts
 from issuer_app.students import cases, records
@@ -41,15 +44,27 @@ def policy() -> ResponseReturnValue:
     site, school = current_site(), current_school()
     form = privacy_forms.PolicyForm(obj=school)
     if form.validate_on_submit():
-        school.privacy_notice = text(form.privacy_notice).strip()
-        terms.set_retention(site.db, school, form.retention_months.data, current_account().email)
-        flash("Saved.")
+        school.privacy_notice, months = (
+            text(form.privacy_notice).strip(),
+            form.retention_months.data,
+        )
+        # A shorter period erases students, only a little later.
+        shorter = months and (not school.retention_months or months < school.retention_months)
+        if not shorter or proposals.may_proceed(Step.SHORTEN_RETENTION, str(months)):
+            terms.set_retention(site.db, school, months, current_account().email)
+            flash("Saved.")
         return redirect(url_for(".policy"))
     more = [
         ("The processing agreement", url_for(".accept_agreement")),
         ("Download the log", url_for(".audit_log")),
     ]
-    return form_page(form, "Privacy", "Save", links=more)
+    asked = seconding.proposal(
+        site.db, school, Step.SHORTEN_RETENTION, request.args.get("months", "")
+    )
+    if asked and not form.errors:
+        form.retention_months.data = int(asked.subject)
+    lead = f"{asked.proposed_by} asks for {asked.subject} months. Save to agree." if asked else ""
+    return form_page(form, "Privacy", "Save", lead, links=more)
 
 
 @pages.get("/school/log.jsonl")
@@ -68,8 +83,23 @@ def queue() -> ResponseReturnValue:
     site, school = current_site(), current_school()
     waiting, closed = (cases.of_school(site.db, school, closed=which) for which in (False, True))
     return render_template(
-        "staff/requests.html", waiting=waiting, closed=closed, today=now().date()
+        "staff/requests.html",
+        waiting=waiting,
+        closed=closed,
+        today=now().date(),
+        proposals=list(proposals.listed()),
     )
+
+
+@pages.post("/school/proposals/decline")
+@allow(Who.APPROVER)
+def decline() -> ResponseReturnValue:
+    db, school = current_db(), current_school()
+    step = request.form.get("step", type=Step) or abort(400)
+    seconding.withdraw(db, school, step, request.form.get("subject", ""))
+    log.write(db, school.id, "setting", current_account().email, f"not to {seconding.DEEDS[step]}")
+    flash("It will not be done.")
+    return redirect(url_for(".queue"))
 
 
 @pages.route("/school/requests/<case_id>", methods=GET_POST)
@@ -78,7 +108,7 @@ def case(case_id: str) -> ResponseReturnValue:
     site, form, by = current_site(), privacy_forms.AnswerForm(), current_account().email
     found = cases.get(site.db, current_school(), case_id)
     if found.student is None:
-        return redirect(cases.progress_path(site.vault, found))
+        return secret_links.follow(cases.progress_path(site.vault, found))
     if form.validate_on_submit():
         refused = "refuse" in request.form or found.right is Right.ERASURE
         with refusals_shown(form.answer):
@@ -104,14 +134,20 @@ def erase(student_id: str) -> ResponseReturnValue:
     site, form = current_site(), privacy_forms.EraseForm()
     student = records.get(site.db, current_school().id, student_id)
     if form.validate_on_submit():
+        if not proposals.may_proceed(Step.ERASE, student.id):
+            return redirect(url_for(".queue"))
         done = erasure.erase(site.db, site.vault, student, current_account().email)
-        flash("Erased. You can give the student this page’s address as their confirmation.")
-        return redirect(cases.progress_path(site.vault, done))
+        flash("Erased. You can give the student the link below as their confirmation.")
+        return secret_links.follow(cases.progress_path(site.vault, done))
     diplomas = count(len(queries.diplomas_of(site.db, student.id)), "stored diploma")
     lead = (
         f"This erases {student.label} from your school, with {diplomas}. It does not revoke "
         "them: the student’s own copies stay valid."
     )
+    if asked := seconding.proposal(site.db, student.school, Step.ERASE, student.id):
+        lead += f" {asked.proposed_by} has asked for this."
+    elif student.school.second_person:
+        lead += " It happens once a second approver agrees."
     return form_page(form, "Erase a student", "Erase for good", lead, kind="danger")
 
 

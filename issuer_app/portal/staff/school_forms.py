@@ -14,7 +14,7 @@ from wtforms.validators import InputRequired, Length, NumberRange, Optional
 from issuer_app.accounts.models import Role
 from issuer_app.chain.keys import MIN_PASSPHRASE
 from issuer_app.letters.senders import MAX_MESSAGE_CHARACTERS
-from issuer_app.portal.forms import NEW_PASSWORD, EmailForm, Form, choices, repeat_field
+from issuer_app.portal.forms import NEW_PASSWORD, EmailForm, Form, choices, line_field, repeat_field
 
 
 class ExportForm(Form):
@@ -53,7 +53,7 @@ class MailForm(Form):
 
 
 class TokenForm(Form):
-    label = StringField("What will use it", [InputRequired(), Length(max=80)])
+    label = line_field("What will use it")
 
 
 class InviteForm(EmailForm):
@@ -70,4 +70,7 @@ class InviteForm(EmailForm):
 
 
 class RuleForm(Form):
-    second_person = BooleanField("A second person approves every issue, correction and revocation")
+    second_person = BooleanField(
+        "A second person approves every issue, correction, revocation and erasure",
+        description="Erasing, and switching this off, then take two approvers.",
+    )

@@ -13,12 +13,14 @@ from issuer_app.chain import verifier_files
 from issuer_app.core.errors import Refusal
 from issuer_app.designs import links
 from issuer_app.exports import exporting
+from issuer_app.governance import seconding, staffing
+from issuer_app.governance.models import Step
 from issuer_app.letters import senders, to_students
 from issuer_app.mail.models import Kind
 from issuer_app.mail.queue import post
 from issuer_app.portal.access import Who, allow, current_account, current_school
 from issuer_app.portal.forms import form_page, refusals_shown, text
-from issuer_app.portal.staff import school_forms
+from issuer_app.portal.staff import proposals, school_forms
 from issuer_app.portal.staff.school_forms import InviteForm, RuleForm
 from issuer_app.schools import funds
 from issuer_app.web.context import GET_POST, current_db, current_site
@@ -49,13 +51,15 @@ def staff() -> ResponseReturnValue:
     if form.validate_on_submit():
         throttle("100/day", school.address)
         with refusals_shown(form.email):
-            accounts.invite(site.db, school, text(form.email), Role(form.role.data))
+            role, me = Role(form.role.data), current_account().email
+            staffing.invite(site.db, school, text(form.email), role, me)
             return _saved(".staff", "The invitation is on its way.")
     return render_template(
         "staff/members.html",
         form=form,
         rule=RuleForm(formdata=None, obj=school),
         members=accounts.staff_of(site.db, school),
+        ending=seconding.proposal(site.db, school, Step.END_RULE),
         invited=accounts.invited(site.db, school),
     )
 
@@ -66,24 +70,28 @@ def remove_member() -> ResponseReturnValue:
     email = request.form.get("email", "")
     if email.strip().lower() == current_account().email:
         raise Refusal("You cannot remove yourself. Ask another approver.")
-    accounts.remove(current_db(), current_school(), email)
-    return _saved(
-        ".staff", "Removed, and signed out. End any invitation or API token that they made."
-    )
+    notes = staffing.remove(current_db(), current_school(), email, current_account().email)
+    return _saved(".staff", " ".join(["Removed.", *notes]))
 
 
 @pages.post("/school/rule")
 @allow(Who.APPROVER)
 def rule() -> ResponseReturnValue:
-    current_school().second_person = RuleForm().second_person.data
-    return _saved(".staff")
+    db, school, me = current_db(), current_school(), current_account().email
+    on = RuleForm().second_person.data
+    if on or proposals.may_proceed(Step.END_RULE):
+        seconding.set_rule(db, school, me, on=on)
+        flash("Saved.")
+    return redirect(url_for(".staff"))
 
 
 @pages.route("/school/tokens", methods=GET_POST)
 @allow(Who.APPROVER)
 def api_tokens() -> ResponseReturnValue:
     site, school, form = current_site(), current_school(), school_forms.TokenForm()
-    new = tokens.create(site.db, school, text(form.label)) if form.validate_on_submit() else None
+    new = None
+    if form.validate_on_submit():
+        new = staffing.make_token(site.db, school, text(form.label), current_account().email)
     return render_template(
         "staff/tokens.html", form=form, new=new, tokens=tokens.of(site.db, school)
     )
@@ -92,7 +100,7 @@ def api_tokens() -> ResponseReturnValue:
 @pages.post("/school/tokens/<token_id>/delete")
 @allow(Who.APPROVER)
 def delete_token(token_id: str) -> ResponseReturnValue:
-    tokens.remove(current_db(), current_school(), token_id)
+    staffing.delete_token(current_db(), current_school(), token_id, current_account().email)
     return _saved(".api_tokens", "The token no longer works.")
 
 

@@ -6,7 +6,7 @@ async function follow(region) {
     const text = await (await fetch(location.href)).text();
     const fresh = new DOMParser().parseFromString(text, "text/html").querySelector("[data-follow]");
     if (!fresh) return location.reload();
-    if (fresh.innerHTML !== region.innerHTML) region.replaceChildren(...fresh.childNodes);
+    if (fresh.textContent !== region.textContent) region.replaceChildren(...fresh.childNodes);
   } catch {
     // The portal may be restarting.
   }
@@ -76,6 +76,14 @@ async function checkCode(form) {
   }
 }
 
+/** Posts the secret after the address's #, and takes it out of the browser's history. */
+function sendSecret(form) {
+  if (location.hash.length < 2) return;
+  form.elements.secret_link.value = location.hash;
+  history.replaceState(null, "", location.pathname);
+  form.submit();
+}
+
 async function copy(button) {
   const field = document.getElementById(button.dataset.copy);
   field.select();
@@ -115,6 +123,10 @@ for (const select of document.querySelectorAll("[data-own-zone]")) {
 for (const form of document.querySelectorAll("[data-takes-code]")) {
   window.addEventListener("hashchange", () => checkCode(form));
   checkCode(form);
+}
+for (const form of document.querySelectorAll("[data-takes-secret]")) {
+  window.addEventListener("hashchange", () => sendSecret(form));
+  sendSecret(form);
 }
 for (const form of document.querySelectorAll("[data-submit-on-change]")) {
   form.addEventListener("change", () => form.requestSubmit());

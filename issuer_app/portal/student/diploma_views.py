@@ -16,7 +16,7 @@ from issuer_app.core.vault import Damaged
 from issuer_app.designs.links import is_honours
 from issuer_app.designs.pictures import page_picture
 from issuer_app.mail.models import Kind
-from issuer_app.portal import sessions
+from issuer_app.portal import secret_links, sessions
 from issuer_app.portal.access import Who, allow, current_address
 from issuer_app.portal.forms import EmailForm, Form, form_page, refusals_shown, text
 from issuer_app.portal.mailed_links import mail_a_link
@@ -41,8 +41,7 @@ def sign_in() -> ResponseReturnValue:
     return form_page(form, "Get your diplomas", "Send me a link", lead)
 
 
-@pages.route(links.PATHS[Purpose.STUDENT] + "<token>", methods=GET_POST)
-@allow(Who.ANYONE)
+@secret_links.route(pages, links.PATHS[Purpose.STUDENT])
 def enter(token: str) -> ResponseReturnValue:
     """Sign a student in by their link. If its address has several, ask whose records to open."""
     db, form = current_db(), Form()
@@ -118,8 +117,7 @@ def link(diploma_id: str) -> ResponseReturnValue:
     return render_template("student/link.html", diploma=diploma, linkable=linkable, shown=shown)
 
 
-@pages.route(links.PATHS[Purpose.PRIVATE_ADDRESS] + "<token>", methods=GET_POST)
-@allow(Who.ANYONE)
+@secret_links.route(pages, links.PATHS[Purpose.PRIVATE_ADDRESS])
 def confirm_address(token: str) -> ResponseReturnValue:
     site, form = current_site(), Form()
     link = links.look_up(site.db, Purpose.PRIVATE_ADDRESS, token)

@@ -143,3 +143,11 @@ def test_doubts_years_designs_and_release_times(portal, call):
         "Summer",
         f"{day}T08:00:00Z",
     )
+
+
+def test_deeply_nested_json_is_refused(portal):
+    headers = portal.token() | {"Content-Type": "application/json"}
+    for depth in (500, 950, 100_000):
+        body = '{"diplomas": ' + "[" * depth + "]" * depth + "}"
+        status = portal.visitor().post("/api/v1/diplomas", data=body, headers=headers).status_code
+        assert status in (400, 422)

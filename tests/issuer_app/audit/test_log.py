@@ -4,6 +4,7 @@ import json
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
+from eth_account import Account
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -24,13 +25,16 @@ def host(tmp_path_factory):
         host.run("erase", "elodie@example.org", "--school", "north", "--yes")
         host.run("log", "export", "--school", "north", "--out", host.folder / "log.jsonl")
         host.entries = [*map(json.loads, (host.folder / "log.jsonl").read_text().splitlines())]
-        host.times = host.contract.stamps.times
         yield host
+
+
+def stamps_of(host):
+    return checking.SchoolStamps(host.contract, host.owners["north"].address)
 
 
 def audit(host, entries):
     return checking.against_chain(
-        checking.read(json.dumps(one).encode() for one in entries), host.times
+        checking.read(json.dumps(one).encode() for one in entries), stamps_of(host)
     )
 
 
@@ -108,11 +112,11 @@ def test_workers_anchor_on_schedule_and_writers_never_fork_the_log(tmp_path, req
         def anchored():
             portal.work(3)
             exported = checking.read(staff.get("/school/log.jsonl").data.splitlines())
-            return checking.against_chain(exported, host.contract.stamps.times).entries
+            return checking.against_chain(exported, stamps_of(host)).entries
 
         assert anchored() == 0
         site.settings.anchor_hours = 0
-        assert anchored() == 43  # With the agreement, the list after signing in, and an export.
+        assert anchored() == 44  # With the agreement, an account, its first page, and an export.
 
 
 def test_an_unanchored_erasure_cannot_hide_an_entry(host):
@@ -122,3 +126,26 @@ def test_an_unanchored_erasure_cannot_hide_an_entry(host):
     path = host.write("hidden.jsonl", "\n".join(map(json.dumps, forged)))
     said = host.run("log", "check", path, "--trust", host.data / "trust.json", fails=True)
     assert "nothing vouches yet" in said
+
+
+@pytest.mark.parametrize("with_an_anchor", [False, True])
+def test_a_strangers_false_sequel_does_not_spoil_an_honest_log(tmp_path, chain_url, with_an_anchor):
+    host, stranger = Installation(tmp_path, chain_url).deploy().admit(), Account.create()
+
+    def exported(name):
+        host.run("log", "export", "--school", "north", "--out", path := host.folder / name)
+        return path
+
+    def checked(path):
+        return host.run("log", "check", path, "--trust", host.data / "trust.json")
+
+    first = exported("first.jsonl")
+    head = bytes.fromhex(json.loads(first.read_text().splitlines()[-1])["head"])
+    false = [hashes.sequel(head), *[hashes.anchor(b"x" * 32)] * with_an_anchor]
+    host.contract.node.fund(stranger.address, 10**18)
+    host.contract.node.transact(stranger, host.contract.stamps.stamp(false))
+    assert "without the school's keys made 1 stamp" in checked(first)
+    chains.Rpc(host.url).request("evm_increaseTime", 5)
+    host.issue()
+    second = exported("second.jsonl")
+    assert f"vouches for the first {len(second.read_text().splitlines()) - 1}," in checked(second)

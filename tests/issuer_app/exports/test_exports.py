@@ -8,7 +8,7 @@ from sqlalchemy import text
 from issuer_app.exports import envelope, records
 from issuer_app.installation.tables import all_tables
 from tests import chains
-from tests.installation import PASSPHRASE, ROSTER, Installation
+from tests.installation import PASSPHRASE, ROSTER, Installation, readable_in
 from tests.processes import run
 from tests.proxy import error, on, proxy
 from tests.tools import require
@@ -58,7 +58,7 @@ def test_an_import_has_the_same_records_and_the_same_bytes(left, own):
 
 
 def test_the_export_is_unreadable_and_holds_no_other_school(left, own):
-    assert b"Marchand" not in left.export.read_bytes()
+    assert b"Marchand" not in readable_in(left.export.read_bytes())
     own.run("unpack", left.export, "--out", own.folder / "open")
     unpacked = [path for path in (own.folder / "open").rglob("*") if path.is_file()]
     assert not any(b"Someone Else" in path.read_bytes() for path in unpacked)

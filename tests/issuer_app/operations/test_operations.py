@@ -9,7 +9,9 @@ from sqlalchemy import text
 
 from diploma_format import read_diploma
 from issuer_app.core import logs
-from tests.installation import ROSTER, Installation
+from issuer_app.exports import envelope
+from issuer_app.operations import backups
+from tests.installation import PASSPHRASE, ROSTER, Installation, readable_in
 from tests.portal import Portal
 from tests.servers import smtp_server
 from tests.tools import free_port
@@ -59,7 +61,11 @@ def test_the_doctor_names_each_fault(host):
 def test_a_backup_restores_on_either_database_and_goes_on(any_host, request, tmp_path, target):
     old = any_host.issue()["diplomas"][0]
     any_host.run("backup", "--out", tmp_path / "backup")
-    assert b"Marchand" not in (tmp_path / "backup").read_bytes()
+    assert b"Marchand" in any_host.stored_bytes()
+    assert b"Marchand" not in readable_in((tmp_path / "backup").read_bytes())
+    with envelope.opened(backups.FORMAT, tmp_path / "backup", PASSPHRASE) as contents:
+        contents.fp.seek(0)
+        assert b"Marchand" in readable_in(contents.fp.read())  # So the search above could find it.
 
     new, options = Installation(tmp_path / "new", any_host.url), []
     if target == "postgresql":

@@ -19,6 +19,8 @@ PUBLIC = {
     *("/", "/verifier", "/trust.json", "/schools", "/apply", "/ask", "/static/portal.css"),
     *("/sign-in", "/sign-in/code", "/sign-out", "/forgot", "/student/sign-in"),
     *("/check", "/.well-known/diploma-trust.json"),
+    *("/set-up/", "/invitation/", "/reset/", "/student/enter/", "/student/confirm/"),
+    *("/shared/", "/notice/", "/progress/"),
     *("/healthz", "/readyz", "/api/v1/openapi.json"),
 }
 # Who may get an answer from a route, as long as it names nothing of another's.
@@ -65,6 +67,7 @@ def norths(portal):
         "filename": "portal.css",
         "kind": "png",
         "line": 2,
+        "slug": "north",
     }
 
 

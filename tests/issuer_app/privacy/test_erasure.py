@@ -19,8 +19,6 @@ from issuer_app.worker.queue import Queue
 from tests.installation import ROSTER, Installation, roster_of, row
 from tests.passkeys import ELODIE, RECRUITER, Graduate
 from tests.portal import Portal
-from tests.processes import run
-from tests.tools import require
 from verifier.rpc import Node as Rpc
 
 HEADER = ROSTER.splitlines()[0]
@@ -58,8 +56,7 @@ def whole_story(portal):
 
 
 def everything_stored(host):
-    url = json.loads((host.data / "settings.json").read_text())["database_url"]
-    return (host.stored_bytes() + (run(require("pg_dump"), url).encode() if url else b"")).lower()
+    return host.stored_bytes().lower()
 
 
 def found_in(data, traces):

@@ -15,6 +15,7 @@ from tests import chains
 from tests.installation import Installation
 from tests.passkeys import Graduate
 from tests.portal import Portal
+from tests.proxy import error, proxy
 
 
 @pytest.fixture(scope="module")
@@ -60,6 +61,24 @@ def test_the_matrix_and_a_replaced_passkey_are_shown(story, check):
         assert expected in said
     assert "REPLACED" not in check(story.early)
     assert "Provisional" in check(story.early, trusted=False, fails=True)
+
+
+@pytest.mark.parametrize(
+    "refusal", [lambda r: error(r, "range exceeds limit"), lambda r: (413, "")]
+)
+def test_a_replaced_signer_is_found_on_a_node_that_caps_log_ranges(story, tmp_path, refusal):
+    def capped(request, forward):
+        if request["method"] == "eth_getLogs":
+            first, last = (int(request["params"][0][key], 16) for key in ("fromBlock", "toBlock"))
+            if last - first >= 2:
+                return refusal(request)
+        return forward(request)
+
+    with proxy(story.url, capped) as node:
+        trust = ["--rpc", node.url, "--registry", story.registry]
+        assert "North University" in Installation(tmp_path, None).run(
+            "consent", "check", story.early, *trust
+        )
 
 
 def test_the_longer_acknowledged_chain_wins(story, check):

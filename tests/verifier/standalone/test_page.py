@@ -11,7 +11,7 @@ from diploma_format import read_diploma
 from diploma_format.render import Renderer
 from registry_contract.artifacts.selectors import VIEWS
 from tests.browser import serious_findings
-from tests.proxy import proxy
+from tests.proxy import error, proxy
 from tests.verifier.standalone.cases import OTHER_ADDRESS
 from tests.verifier.standalone.verifiers import Choice, written
 from verifier.standalone import build_page
@@ -116,6 +116,22 @@ def test_an_answer_that_comes_after_a_change_of_trust_is_dropped(page, online, g
     page.tab.evaluate("new Promise(requestIdleCallback)")
     assert page.verdicts() == []
     expect(page.tab.locator("#status")).to_have_text("1 file to check with this choice.")
+
+
+@pytest.mark.parametrize("hiccup", [lambda r: error(r, "header not found"), lambda r: (429, "")])
+def test_one_hiccup_of_a_node_does_not_cost_the_answer(page, online, genuine, hiccup):
+    faults = [hiccup]
+
+    def once(request, forward):
+        return (
+            faults.pop()(request)
+            if faults and request["method"] == "eth_call"
+            else forward(request)
+        )
+
+    with proxy(online.nodes[0], once) as node:
+        page.check({"a.pdf": genuine}, online._replace(nodes=[node.url]))
+        assert (page.verdicts(), faults) == (["valid"], [])
 
 
 def test_nothing_is_remembered(page, online, genuine):

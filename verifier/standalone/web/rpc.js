@@ -6,9 +6,19 @@ import { LAST_SECOND } from "./facts.js";
 
 const HTTP_CAUSES = {
   401: ": it wants an API key, or does not accept this one",
+  402: ": its plan's allowance is used up",
   403: ": it does not allow this request",
   429: ": too many requests",
 };
+
+// These mirror registry_contract/refusals.py.
+const BUSY_STATUSES = [429, 502, 503, 504];
+const PASSING =
+  /rate.?limit|request rate|too many requests|per second|request count|(header|block) not found|unknown block|could not be found/i;
+const PAUSES = [250, 500]; // Milliseconds before each further try.
+
+/** The node is busy or behind. */
+class Passing extends Unavailable {}
 
 export class Node {
   #url;
@@ -54,12 +64,25 @@ export class Node {
   }
 
   async #request(method, ...params) {
-    this.#signal.throwIfAborted();
     const body = JSON.stringify({ jsonrpc: "2.0", id: 1, method, params });
+    for (const pause of PAUSES) {
+      try {
+        return await this.#answer(body);
+      } catch (error) {
+        if (!(error instanceof Passing)) throw error;
+        await new Promise((resume) => setTimeout(resume, pause));
+      }
+    }
+    return this.#answer(body);
+  }
+
+  async #answer(body) {
+    this.#signal.throwIfAborted();
     const { type, status, answer } = await this.#post(body);
     if (type === "opaqueredirect") throw this.failure("answered with a redirect");
     if (status !== 200) {
-      throw this.failure(`answered with HTTP ${status}${HTTP_CAUSES[status] ?? ""}`);
+      const failure = this.failure(`answered with HTTP ${status}${HTTP_CAUSES[status] ?? ""}`);
+      throw BUSY_STATUSES.includes(status) ? new Passing(failure.message) : failure;
     }
     return this.#result(answer.trim());
   }
@@ -96,7 +119,8 @@ export class Node {
     if (!isObject(response)) throw this.#nonsense();
     const { error, result } = response;
     if (isEmpty(error)) return result;
-    throw this.failure(`refused: ${this.#quote(error.message ?? error)}`);
+    const failure = this.failure(`refused: ${this.#quote(error.message ?? error)}`);
+    throw error.code === 429 || PASSING.test(error.message) ? new Passing(failure.message) : failure;
   }
 
   #quote(said) {

@@ -1,0 +1,107 @@
+"""Drawing a part of a cohort. It is apart from the database, so it can run in other processes."""
+
+from collections.abc import Sequence
+from hashlib import sha256
+from typing import NamedTuple
+
+from diploma_format import FormatError, Record
+from diploma_format.code import Code
+from issuer_app.core import sandbox
+from issuer_app.designs import links
+from issuer_app.designs.contents import Contents, MakerSetup
+from issuer_app.designs.pdf_maker import PdfMaker, Spot
+
+_SECONDS_FOR_A_PART = 30
+
+
+class Terms(NamedTuple):
+    """What a cohort says about all its files."""
+
+    id: str
+    school_id: int
+    each: bool
+    attested: bool
+    check_page: str | None
+    code_spot: Spot
+
+
+class Blank(NamedTuple):
+    """A diploma that is ready to be drawn."""
+
+    setup: MakerSetup
+    record: Record
+    leaf: bytes | None = None
+    proof: tuple[bytes, ...] = ()
+    code_root: bytes | None = None
+    source: bytes | None = None
+
+
+class Part(NamedTuple):
+    chunk: int
+    terms: Terms
+    blanks: Sequence[Blank]
+
+
+class Drawn(NamedTuple):
+    diploma_id: str
+    leaf: bytes | None = None
+    code_root: bytes | None = None
+    digest: bytes | None = None
+    stationery: bytes = b""
+    rest: bytes = b""
+    problem: str | None = None
+
+
+def draw(part: Part) -> tuple[int, list[Drawn]]:
+    """The part's chunk and its files. What opens a user's file is done in the sandbox."""
+    setups = {one.setup for one in part.blanks}
+    if not part.terms.attested and not any(Contents.kept(one).has_own_files for one in setups):
+        return part.chunk, _draw(part.terms, part.blanks)
+    try:
+        return part.chunk, sandbox.run(_draw, part.terms, part.blanks, seconds=_SECONDS_FOR_A_PART)
+    except sandbox.TooHeavy:
+        return part.chunk, _draw_singly(part)
+
+
+def _draw_singly(part: Part) -> list[Drawn]:
+    """Find the file that is too heavy. The cohort fails with it, so the rest is not tried."""
+    drawn: list[Drawn] = []
+    for blank in part.blanks:
+        try:
+            drawn += sandbox.run(_draw, part.terms, [blank])
+        except sandbox.TooHeavy as error:
+            cause = str(error)
+            return drawn + [
+                Drawn(one.record.id, problem=cause) for one in part.blanks[len(drawn) :]
+            ]
+    return drawn
+
+
+def _draw(terms: Terms, blanks: Sequence[Blank]) -> list[Drawn]:
+    from diploma_format.render import RenderError
+
+    drawn = []
+    for blank in blanks:
+        try:
+            content, stationery = _content(blank, terms)
+        except (RenderError, FormatError) as error:
+            drawn.append(Drawn(blank.record.id, problem=str(error)))
+            continue
+        shared = stationery if content.startswith(stationery) else b""
+        file = sha256(content).digest(), shared, content[len(shared) :]
+        drawn.append(Drawn(blank.record.id, blank.leaf, blank.code_root, *file))
+    return drawn
+
+
+def _content(blank: Blank, terms: Terms) -> tuple[bytes, bytes]:
+    """The file, and the start that it is likely to share with others."""
+    from diploma_format.render import RenderError
+
+    maker, record, link = PdfMaker.kept(blank.setup), blank.record, None
+    if blank.leaf:
+        link = links.printed(Code.of(record, blank.proof), terms.check_page or "")
+    if not terms.attested:
+        return maker.render(record, link), maker.stationery(record, link)
+    if blank.source is None:
+        raise RenderError("Its PDF is no longer here. Give it again.")
+    return maker.attest(record, link, blank.source, terms.code_spot), b""
