@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from hashlib import sha256
 from typing import NamedTuple
 
+from diploma_format import slot
 from diploma_format.errors import FormatError, NoRecord, NotADiploma
 from diploma_format.record import RECORD_START, Record
 from diploma_format.tree import root_from
@@ -54,6 +55,8 @@ def read_diploma(data: bytes) -> Diploma:
 
 def split_proof(data: bytes) -> tuple[bytes, tuple[bytes, ...]]:
     """Separate a file into the content that is hashed and the proof, which may be empty."""
+    if _is_sealed(data):
+        return slot.split(data)
     end = data.rfind(b"startxref")
     if end > 0:
         start = data.rfind(b"\n", 0, end - 1) + 1
@@ -65,11 +68,13 @@ def split_proof(data: bytes) -> tuple[bytes, tuple[bytes, ...]]:
 
 
 def add_proof(content: bytes, proof: Sequence[bytes]) -> bytes:
-    """Put the proof line into a rendered diploma. An empty proof adds nothing."""
+    """Put the proof into a rendered diploma. An empty proof adds nothing."""
     if not proof:
         return content
     if len(proof) > MAX_PROOF_HASHES or any(len(node) != 32 for node in proof):
         raise FormatError(f"A proof is at most {MAX_PROOF_HASHES} hashes of 32 bytes.")
+    if _is_sealed(content):
+        return slot.filled(content, proof)
     position = content.rfind(b"startxref")
     if position < 1 or content[position - 1 : position] != b"\n":
         raise FormatError("The file's last startxref is not at the start of a line.")
@@ -77,6 +82,13 @@ def add_proof(content: bytes, proof: Sequence[bytes]) -> bytes:
         raise FormatError("The file already has a proof line.")
     line = b" ".join([_PROOF_START, *(node.hex().encode() for node in proof)]) + b"\n"
     return content[:position] + line + content[position:]
+
+
+def _is_sealed(data: bytes) -> bool:
+    try:
+        return RECORD_START + b'2"' in data and Record.from_line(_record_line(data)).sealed
+    except FormatError:
+        return False
 
 
 def _is_cut_short(data: bytes) -> bool:

@@ -18,7 +18,7 @@ MAX_RECORD_BYTES = 65_536
 MAX_CHAIN_ID = 2**53 - 1  # The largest integer that every JSON reader keeps exactly.
 ID_ALPHABET = "0123456789ABCDEFGHJKMNPQRSTVWXYZ"  # No I, L, O or U: ids get read aloud.
 
-_EXPIRING_FORMAT = "diploma/2"
+_SECOND_FORMAT = "diploma/2"
 _ADDRESS = "0x[0-9a-fA-F]{40}"
 _DATE = "[0-9]{4}-[0-9]{2}-[0-9]{2}"
 
@@ -38,6 +38,8 @@ class Record(NamedTuple):
     awarded_on: date
     details: Mapping[str, str]
     expires_on: date | None = None
+    sealed: bool = False
+    """Whether its file has a PAdES seal, and so holds its proof in a slot and not a line."""
 
     @classmethod
     def new(
@@ -83,7 +85,10 @@ class Record(NamedTuple):
             raise _malformed("details holds something other than text")
         created_at = _text(fields, "created_at", _DATE + "T([01][0-9]|2[0-3])(:[0-5][0-9]){2}Z")
         awarded_on = _text(fields, "awarded_on", _DATE)
-        expires_on = _text(fields, "expires_on", _DATE) if fields["format"] != FORMAT else None
+        second = fields["format"] != FORMAT
+        sealed = second and fields.get("sealed") is True
+        has_expiry = second and ("expires_on" in fields or not sealed)
+        expires_on = _text(fields, "expires_on", _DATE) if has_expiry else None
         try:
             expires = date.fromisoformat(expires_on) if expires_on else None
             created = datetime.fromisoformat(created_at.replace("Z", "+00:00"))
@@ -103,6 +108,7 @@ class Record(NamedTuple):
             awarded_on=awarded,
             details=details,
             expires_on=expires,
+            sealed=sealed,
         )
         if fields != record._json():
             raise _malformed("it holds a key that the format does not have")
@@ -130,8 +136,15 @@ class Record(NamedTuple):
 
     def _json(self) -> dict[str, Any]:
         # The oldest format that can hold it, so that saved verifiers go on working.
-        version = _EXPIRING_FORMAT if self.expires_on else FORMAT
-        return {"format": version, "id": self.id, "nonce": self.nonce, **self.public_fields()}
+        version = _SECOND_FORMAT if self.expires_on or self.sealed else FORMAT
+        seal = {"sealed": True} if self.sealed else {}
+        return {
+            "format": version,
+            "id": self.id,
+            "nonce": self.nonce,
+            **self.public_fields(),
+            **seal,
+        }
 
     def __repr__(self) -> str:
         # Keeps the nonce and the student's name out of logs and tracebacks.

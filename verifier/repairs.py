@@ -10,6 +10,7 @@ from collections.abc import Iterator
 
 from diploma_format import MAX_FILE_BYTES
 from diploma_format.record import RECORD_START
+from diploma_format.slot import MARKER
 
 _ENDING = rb"\nstartxref\n[0-9]{1,20}\n%%EOF"
 
@@ -20,7 +21,7 @@ def repairs(data: bytes) -> Iterator[bytes]:
         return
     for text in _line_ends(data):
         record = text.find(RECORD_START)
-        ending = re.compile(_ENDING).search(text, record)
+        ending = re.compile(_ENDING).search(text, max(record, text.find(MARKER)))
         if ending is None:
             continue
         # A prefix may mention %PDF-, and so may the PDF itself.

@@ -34,7 +34,8 @@ _TOO_LARGE = f"The PDF is over {MAX_PDF_BYTES / 10**6} MB. Export it with smalle
 _ATTESTED = "The PDF already holds a diploma record or proof. Use the file as it was before."
 _SIGNED = (
     "The PDF is digitally signed, and viewers would report the added record as a change since "
-    "signing. Use the unsigned file."
+    "signing. Use the unsigned file. To have your signature on the diploma, set up your school's "
+    "seal, under School or with `diploma school seal`."
 )
 _CHANGEABLE = (
     "The PDF {}, so what it shows could change while the file stays the same. "

@@ -34,6 +34,15 @@ class Design:
     def has_code(self) -> bool:
         return self.settings.code is not CodePlace.NONE
 
+    @property
+    def nonconformity(self) -> str:
+        """Why its diplomas are not PDF/A-3u and PDF/UA-1, or "" if they are."""
+        cause = self.assets.obstacle
+        return cause and (
+            f"The background {cause}, so these diplomas do not claim to be archival (PDF/A) or "
+            "accessible (PDF/UA). They are valid all the same."
+        )
+
     def details(self, fields: Mapping[str, str]) -> dict[str, str]:
         """Those of a roster's further fields that the page shows, in its order. None is blank."""
         filled = {column: value for column, value in fields.items() if value.strip()}

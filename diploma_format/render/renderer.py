@@ -43,7 +43,7 @@ class Renderer:
         """A preview, marked as one across the page. It holds no record, so it never verifies."""
         paper, pages = self._arrange(record, link)
         title = f"{wording.SPECIMEN}: {wording.title(record)}"
-        return paper.writer.specimen(title, pages, paper.layout.stamp())
+        return paper.writer.specimen(record.issuer_name, title, pages, paper.layout.stamp())
 
     def attest(self, pdf: bytes, record: Record, link: str, spot: Spot | None = None) -> bytes:
         """Attest a finished PDF, with `link` as a QR code at `spot`, or else on an added page."""
@@ -100,5 +100,10 @@ class _Paper:
                 pictures=sheet.pictures,
                 dark=settings.palette.is_dark,
                 serial_alphabet=self.layout.setter.serial_alphabet(),
+                language=settings.language or "en",
+                code_description=settings.wording.check_title
+                or wording.ready_wording(settings.language).check_title,
+                names_the_school=not settings.show_school_name,
+                conforms=not self._design.nonconformity,
             )
         )

@@ -20,6 +20,7 @@ PATHS = {
     Purpose.RESET: "/reset/",
     Purpose.STUDENT: "/student/enter/",
     Purpose.PRIVATE_ADDRESS: "/student/confirm/",
+    Purpose.WALLET: "/badges/wallet/",
 }
 
 

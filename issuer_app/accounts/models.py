@@ -30,6 +30,8 @@ class Account(Model):
     totp_step: Mapped[int] = mapped_column(default=0)
     """The time step of the last code used, so that no code works twice."""
     invited_by: Mapped[str | None]
+    sso_subject: Mapped[str | None]
+    """Its provider and its id there, once it has signed in that way."""
 
     school: Mapped[School | None] = relationship()
 
@@ -64,6 +66,7 @@ class Purpose(StrEnum):
     RESET = "reset"
     STUDENT = "student"
     PRIVATE_ADDRESS = "private_address"
+    WALLET = "wallet"
 
 
 class Link(Model):

@@ -13,6 +13,7 @@ from sqlalchemy.orm import Session
 from issuer_app.accounts import second_factor
 from issuer_app.accounts.models import Account, Link, Purpose, Role, Visit
 from issuer_app.core.addresses import checked_address
+from issuer_app.core.database import now
 from issuer_app.core.errors import Refusal
 from issuer_app.mail import queue as mail
 from issuer_app.mail.models import Kind, Mail
@@ -53,7 +54,7 @@ def grant_access(db: Session, school: School | None, email: str, role: Role) -> 
     if account is None or account.school_id != school_id:
         create(db, email, password, role, school_id)
     else:
-        account.role = role
+        account.role, account.sso_subject = role, None
         second_factor.disable(db, account)
         set_password(db, account, password)
     return password
@@ -114,6 +115,15 @@ def withdraw_invitations_by(db: Session, school: School, author: str) -> None:
     unsent = delete(Mail).filter_by(kind=Kind.INVITATION, school_id=school.id)
     db.execute(links.where(Link.detail.in_(details)))
     db.execute(unsent.where(Mail.about.in_(details)))
+
+
+def invitation_to(db: Session, school: School, address: str) -> Invitation | None:
+    """The address's invitation, whether or not its mail has gone out."""
+    theirs = {"school_id": school.id, "address": address}
+    sent = select(Link.detail).filter_by(purpose=Purpose.INVITATION, **theirs)
+    unsent = select(Mail.about).filter_by(kind=Kind.INVITATION, **theirs)
+    detail = db.scalar(sent.where(Link.expires_at > now()).union(unsent))
+    return Invitation.read(detail) if detail else None
 
 
 def invited(db: Session, school: School) -> list[str]:

@@ -135,6 +135,12 @@ class Download(Schema):
         unknown = EXCLUDE
 
 
+class Badge(Download):
+    show = fields.List(
+        fields.String(), metadata={"description": "The keys of the details that the student chose."}
+    )
+
+
 class Problem(Schema):
     position = fields.Integer(required=True, metadata={"description": "In the request, from 1."})
     field = fields.String(required=True, allow_none=True)

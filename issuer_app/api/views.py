@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
 
-from flask import Flask, g, jsonify, request
+from flask import Flask, Response, g, jsonify, request
 from flask.typing import ResponseReturnValue
 from flask_smorest import Api, Blueprint
 from werkzeug.datastructures import WWWAuthenticate
@@ -20,6 +20,7 @@ from issuer_app.awards.files import NotReleased
 from issuer_app.awards.filters import Filter
 from issuer_app.awards.listing import diploma_json
 from issuer_app.awards.models import Diploma
+from issuer_app.badges import credentials
 from issuer_app.core import leases, times
 from issuer_app.core.errors import NotFound
 from issuer_app.governance import lost_files
@@ -136,11 +137,17 @@ def show(diploma_id: str) -> Json:
 @pages.response(200, {"type": "string", "format": "binary"}, content_type="application/pdf")
 def download(wanted: Json, diploma_id: str) -> ResponseReturnValue:
     """The issued file, once it is confirmed and released"""
-    diploma = _diploma(diploma_id)
-    # A program may pass every file that it gets straight on to the student.
-    if diploma.release_at and not wanted.get("before_release"):
-        raise NotReleased(f"This diploma is held back until {minute(diploma.release_at)}.")
-    return diploma_download(diploma, _by())
+    return diploma_download(_released(diploma_id, wanted), _by())
+
+
+@pages.get("/diplomas/<diploma_id>/badge")
+@pages.arguments(schemas.Badge, location="query")
+@pages.response(200, {"type": "object"})
+def badge(wanted: Json, diploma_id: str) -> ResponseReturnValue:
+    """A valid diploma as a signed Open Badge 3.0"""
+    diploma = _released(diploma_id, wanted)
+    signed = credentials.badge_of(current_site(), diploma, wanted.get("show", ()), _by())
+    return Response(signed, mimetype="application/json")
 
 
 @pages.post("/diplomas/<diploma_id>/revocation")
@@ -259,6 +266,14 @@ def _problems(problems: Sequence[Problem]) -> list[Json]:
         )
         for one in problems
     ]
+
+
+def _released(diploma_id: str, wanted: Json) -> Diploma:
+    diploma = _diploma(diploma_id)
+    # A program may pass every file that it gets straight on to the student.
+    if diploma.release_at and not wanted.get("before_release"):
+        raise NotReleased(f"This diploma is held back until {minute(diploma.release_at)}.")
+    return diploma
 
 
 def _keyed(details: Any) -> Any:

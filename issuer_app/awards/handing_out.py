@@ -20,11 +20,16 @@ _AT_ONCE = 100
 _WHY = "to download the diploma"
 
 
-def one(db: Session, vault: Vault, diploma: Diploma, who: str) -> bytes:
+def allow(db: Session, diploma: Diploma, who: str, why: str) -> None:
+    """Log that the diploma is handed out in some form, unless it may not be."""
     if who != log.THE_STUDENT and diploma.student_id in restricted(db, diploma.school_id):
         raise Refusal("This student has restricted the use of their data.")
+    holders.log_look(db, diploma, who, why)
+
+
+def one(db: Session, vault: Vault, diploma: Diploma, who: str) -> bytes:
     data = files.issued_file(db, vault, diploma)
-    holders.log_look(db, diploma, who, _WHY)
+    allow(db, diploma, who, _WHY)
     if who == log.THE_STUDENT and diploma.downloaded_at is None:
         diploma.downloaded_at = now()
     return data

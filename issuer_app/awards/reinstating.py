@@ -87,8 +87,8 @@ def _check(
     with_cohort = cohort.root and db.get(Revocation, (cohort.school_id, cohort.root))
     if with_cohort and not with_cohort.lifted and cohort.root not in lifted:
         raise Refusal(
-            f"Diploma {diploma.id} is revoked with its whole cohort. Reinstate that with "
-            f"--cohort {cohort.id}, or issue the diploma anew."
+            f"Diploma {diploma.id} is revoked with its whole cohort. Reinstate that "
+            f"(--cohort {cohort.id}, or on the cohort's page), or issue the diploma anew."
         )
     if diploma in superseded:
         current = queries.current_version(db, diploma.award_id)

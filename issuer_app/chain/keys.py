@@ -91,7 +91,7 @@ def secret_in(file: bytes, name: str, passphrase: "str | Callable[[], str]") -> 
     if re.fullmatch("(0x)?[0-9a-fA-F]{64}", text):
         return bytes.fromhex(text[-64:])
     if not text.startswith("{") or '"crypto"' not in text.lower():
-        raise Refusal(f"{name} is neither a keystore nor a private key.")
+        raise Refusal(f"There is neither a keystore nor a private key in {name}.")
     given = passphrase if isinstance(passphrase, str) else passphrase()
     try:
         return bytes(decrypt(text, given).key)

@@ -24,6 +24,7 @@ from issuer_app.cli import (
     registrar,
     schools,
     serving,
+    standards,
     stolen_key,
     treasury,
 )
@@ -67,7 +68,7 @@ def main(data: Path) -> None:
 
 for subject in (
     *(accounts, audit, chain, cohorts, consent, demo, designs, diplomas, exports, issuing),
-    *(operations, owner, privacy, registrar, schools, serving, stolen_key, treasury),
+    *(operations, owner, privacy, registrar, schools, serving, standards, stolen_key, treasury),
 ):
     for command in subject.COMMANDS:
         main.add_command(command)

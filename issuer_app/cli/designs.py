@@ -72,6 +72,7 @@ def preview(
         out.write_bytes(services.own_specimen(chosen, own, code_at, row))
     else:
         out.write_bytes(services.specimen(chosen, name, row))
+        say(*filter(None, [services.nonconformity(chosen)]), err=True)
     say(f"Wrote {out}.")
 
 
@@ -83,8 +84,9 @@ def set_design(source: str, slug: str, name: str) -> None:
     """Use a design for the school's future diplomas. Issued ones never change."""
     with open_site().transaction() as db:
         school = get_school(db, slug)
-        services.save(db, school, Bundle.named(source), services.name_for(db, school, name))
-    say("Saved.")
+        chosen = Bundle.named(source)
+        services.save(db, school, chosen, services.name_for(db, school, name))
+    say(f"Saved. {services.nonconformity(chosen)}".strip())
 
 
 @design.command()

@@ -60,10 +60,15 @@ def statement(month: datetime | None, as_json: bool) -> None:
 
 @treasury_group.command()
 @click.argument("address")
-def withdraw(address: str) -> None:
-    """Move all its ether to ADDRESS."""
+@click.option("--yes", is_flag=True, help="Do not ask.")
+def withdraw(address: str, yes: bool) -> None:
+    """Move its ether to ADDRESS, all but a margin for the fee."""
     site, to = open_site(), checked_address(address)
-    _funds(site)
+    held = _funds(site)
+    if to == held.address or int(to, 16) == 0:
+        raise Refusal("Give an address of your own, outside the portal.")
+    if not yes:
+        click.confirm(f"Move {in_ether(held.wei)} ether to {to}, for good?", abort=True, err=True)
     moved = signers.sweep(site, treasury.key(site.db, site.vault), to)
     say(f"Moved {in_ether(moved)} ether to {to}.")
 

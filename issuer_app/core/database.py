@@ -42,7 +42,7 @@ from sqlalchemy.orm import DeclarativeBase, Session, mapped_column, scoped_sessi
 from diploma_format.record import new_id
 from issuer_app.core.errors import Refusal
 
-REVISION = "0005"
+REVISION = "0006"
 """The newest migration. Knowing it saves loading Alembic at every start."""
 
 # Random rather than counted, so that rows keep their ids when a school moves.

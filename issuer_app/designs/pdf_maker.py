@@ -39,6 +39,7 @@ class PdfMaker:
         with _FONTS:
             design = Bundle.unpack(setup.packed_design).load()
             self._renderer = Renderer(design, development=setup.development)
+        self.nonconformity = design.nonconformity
         self._contents = Contents.kept(setup)
         self._printable: set[str] = set()
         self._stationery = lru_cache(maxsize=64)(self._shared_start)

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterable
 from datetime import date
+from operator import attrgetter
 
 from sqlalchemy import delete, select, update
 from sqlalchemy.orm import Session
@@ -148,6 +149,13 @@ def specimen(
         return pdf_maker.call(setup, PdfMaker.specimen, award or _sample(design), page)
     except RenderError as error:
         raise BadDesign(str(error)) from None
+
+
+def nonconformity(design: Bundle) -> str:
+    """Why the design's diplomas are not PDF/A and PDF/UA, or "" if they are."""
+    if "background" not in design.settings:
+        return ""
+    return str(pdf_maker.call(_trial_setup(design, ""), attrgetter("nonconformity")))
 
 
 def own_specimen(

@@ -3,6 +3,7 @@
 import json
 import tempfile
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
 from importlib.resources import files as package_files
 from pathlib import Path
@@ -15,9 +16,12 @@ from sqlalchemy.orm import Session
 from issuer_app.audit import log
 from issuer_app.awards import erased, files, listing, queries
 from issuer_app.awards.models import Diploma, State
+from issuer_app.badges import status
+from issuer_app.badges.keys import BadgeKey
 from issuer_app.chain import keys, snapshots
 from issuer_app.chain.verifier_files import verifier_files
 from issuer_app.core.database import now, open_database, sqlite_url
+from issuer_app.core.errors import Refusal
 from issuer_app.core.streams import Member, chunks_of, zip_stream
 from issuer_app.core.vault import Damaged, Vault
 from issuer_app.designs import services as designs
@@ -68,6 +72,11 @@ def _members(site: Site, school: School, passphrase: str, outcome: Exported) -> 
         yield f"keys/{key.address}.json", keys.keystore(key, passphrase).encode()
     if mark_key := erased.key_of(site.vault, school):
         yield "erasure-marks.key", mark_key.hex().encode()
+    yield "badges.key", BadgeKey.of(site.vault, school).seed.hex().encode()
+    with suppress(Refusal):  # A portal with no address has made no badge.
+        yield from (
+            (f"badges/{name}", data) for name, data in status.files_of(site, school).items()
+        )
     yield from verifier_files(site.chain).items()
     try:
         yield "registry.snapshot", snapshots.current(site.chain, site.folder).data

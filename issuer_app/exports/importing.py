@@ -16,6 +16,7 @@ from sqlalchemy.orm import Session
 from diploma_format import MAX_FILE_BYTES, split_proof
 from issuer_app.awards import erased, files
 from issuer_app.awards.models import Diploma, StoredFile
+from issuer_app.badges.keys import BadgeKey
 from issuer_app.chain import keys
 from issuer_app.core.database import open_database, sqlite_url
 from issuer_app.core.errors import Refusal
@@ -60,6 +61,9 @@ def import_school(
             if "erasure-marks.key" in contents.namelist():
                 key = bytes.fromhex(_read(contents, "erasure-marks.key").decode())
                 erased.keep_key(site.vault, school, key)
+            if "badges.key" in contents.namelist():
+                seed = bytes.fromhex(_read(contents, "badges.key").decode())
+                BadgeKey(seed).keep_for(site.vault, school)
             imported = _copy_files(site.db, site.vault, contents, school)
             cancelling.adopt_unfinished(
                 site.db, school, "an import, as the old host may have issued it"

@@ -17,6 +17,7 @@ from issuer_app.awards.models import (
     Revocation,
     SearchTerm,
 )
+from issuer_app.badges.models import StatusPlace
 from issuer_app.core.database import Model, table_of
 from issuer_app.core.errors import Refusal
 from issuer_app.designs.models import StoredDesign
@@ -34,6 +35,7 @@ EXPORTED: list[type[Model]] = [
     Cohort,
     Diploma,
     CodeEntry,
+    StatusPlace,
     SearchTerm,
     Revocation,
     Case,
@@ -53,7 +55,9 @@ def copy_school(source: Connection, target: Connection, school_id: int, **change
     schools = table_of(School)
     values = dict(source.execute(select(schools).filter_by(id=school_id)).mappings().one())
     del values["id"]
-    values.update(encrypted_mark_key=None, reconciled_head=None)
+    values.update(
+        encrypted_mark_key=None, encrypted_badge_key=None, budget_gwei=None, reconciled_head=None
+    )
     new_id: int = target.scalar(insert(schools).values(values | changes).returning(schools.c.id))
     for table in map(table_of, EXPORTED):
         query = select(table).filter_by(school_id=school_id).execution_options(yield_per=_BATCH)

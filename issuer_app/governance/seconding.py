@@ -14,6 +14,7 @@ from issuer_app.governance.models import Proposal, Step
 from issuer_app.mail.models import Kind
 from issuer_app.schools import locking
 from issuer_app.schools.models import School
+from verifier.wording import count
 
 LIFETIME = timedelta(days=7)
 DEEDS = {
@@ -30,14 +31,28 @@ def may_proceed(db: Session, school: School, by: str, step: Step, subject: str =
         return True
     earlier = proposal(db, school, step, subject)
     if earlier and earlier.proposed_by != by:
-        withdraw(db, school, step, subject)
+        _drop_rivals(db, school, step, subject)
         return True
     if earlier is None:
-        withdraw(db, school, step, subject)  # It may have lapsed.
+        _drop_rivals(db, school, step, subject)
         db.add(Proposal(school_id=school.id, step=step, subject=subject, proposed_by=by))
-        log.write(db, school.id, "setting", by, f"to ask a second approver to {DEEDS[step]}")
-        accounts.post_to_approvers(db, school, Kind.SECOND_WANTED, f"{by}\n{DEEDS[step]}", but=by)
+        deed = deed_of(step, subject)
+        log.write(db, school.id, "setting", by, f"to ask a second approver to {deed}")
+        accounts.post_to_approvers(db, school, Kind.SECOND_WANTED, f"{by}\n{deed}", but=by)
     return False
+
+
+def deed_of(step: Step, subject: str) -> str:
+    """The step in words, which name no student."""
+    if step is Step.SHORTEN_RETENTION and subject.isdecimal():
+        return f"{DEEDS[step]} to {count(int(subject), 'month')}"
+    return DEEDS[step]
+
+
+def _drop_rivals(db: Session, school: School, step: Step, subject: str) -> None:
+    """Drop the proposal, even if it has lapsed. A school has one retention period to decide on."""
+    same = delete(Proposal).filter_by(school_id=school.id, step=step)
+    db.execute(same.filter_by(subject=subject) if step is Step.ERASE else same)
 
 
 def waiting(db: Session, school: School) -> Sequence[Proposal]:

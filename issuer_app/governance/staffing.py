@@ -5,7 +5,7 @@ from sqlalchemy.orm import Session
 
 from issuer_app.accounts import api_tokens
 from issuer_app.accounts import services as accounts
-from issuer_app.accounts.models import Account, Link, Role
+from issuer_app.accounts.models import Account, Role
 from issuer_app.audit import log
 from issuer_app.governance.models import Proposal
 from issuer_app.mail.models import Kind
@@ -22,20 +22,25 @@ def invite(db: Session, school: School, email: str, role: Role, by: str) -> None
     announce(db, school, by, f"invite {accounts.invite(db, school, email, role, by)} as {role}")
 
 
-def join(db: Session, link: Link, password: str) -> Account:
+def join(
+    db: Session, school: School, address: str, invitation: accounts.Invitation, password: str
+) -> Account:
     """Make the account that an invitation offers."""
-    role, inviter = accounts.Invitation.read(link.detail)
-    school = db.get_one(School, link.school_id)
-    announce(db, school, link.address, f"join as {role}")
-    account = accounts.create(db, link.address, password, role, school.id)
-    account.invited_by = inviter or None
+    announce(db, school, address, f"join as {invitation.role}")
+    account = accounts.create(db, address, password, invitation.role, school.id)
+    account.invited_by = invitation.by or None
     return account
 
 
 def grant_access(db: Session, school: School, email: str, role: Role, by: str) -> str:
     """Make or reset an account, and return its password."""
     address = email.strip().lower()
-    announce(db, school, by, f"give {address} a new password, as {role}")
+    announce(
+        db,
+        school,
+        by,
+        f"{'reset' if accounts.find(db, address) else 'make'} the account of {address}, as {role}",
+    )
     if role is not Role.APPROVER and accounts.find(db, address):
         _end_what_they_made(db, school, address, by)
     return accounts.grant_access(db, school, email, role)

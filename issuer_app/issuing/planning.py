@@ -22,6 +22,7 @@ from issuer_app.designs.contents import holds_address
 from issuer_app.designs.models import StoredDesign
 from issuer_app.designs.pdf_maker import PdfMaker
 from issuer_app.installation.site import Site
+from issuer_app.integrations import seals
 from issuer_app.issuing import pdf_checks, readdressing, recognising
 from issuer_app.issuing.known import Known, Version
 from issuer_app.issuing.matches import Match
@@ -120,6 +121,8 @@ def plan(site: Site, school: School, order: Order, pdfs: Checked | None = None) 
         raise BadRows(problems)
     if result.new_diplomas and order.release_at and order.release_at <= now():
         raise Refusal(times.PASSED)
+    if result.new_diplomas and (about_seal := seals.remark(db, school)):
+        result.remarks.append(about_seal)
     result.remarks += _early_awards(order, result.new_diplomas)
     result.remarks += _other_release_times(school, order, result.new_diplomas)
     return result

@@ -1,8 +1,8 @@
 """Drawing a part of a cohort. It is apart from the database, so it can run in other processes."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from hashlib import sha256
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from diploma_format import FormatError, Record
 from diploma_format.code import Code
@@ -10,6 +10,10 @@ from issuer_app.core import sandbox
 from issuer_app.designs import links
 from issuer_app.designs.contents import Contents, MakerSetup
 from issuer_app.designs.pdf_maker import PdfMaker, Spot
+from issuer_app.integrations.sealers import sealing_with
+
+if TYPE_CHECKING:
+    from diploma_format.render.sealing.keys import Seal
 
 _SECONDS_FOR_A_PART = 30
 
@@ -40,6 +44,7 @@ class Part(NamedTuple):
     chunk: int
     terms: Terms
     blanks: Sequence[Blank]
+    seal: "Seal | None" = None
 
 
 class Drawn(NamedTuple):
@@ -55,10 +60,11 @@ class Drawn(NamedTuple):
 def draw(part: Part) -> tuple[int, list[Drawn]]:
     """The part's chunk and its files. What opens a user's file is done in the sandbox."""
     setups = {one.setup for one in part.blanks}
-    if not part.terms.attested and not any(Contents.kept(one).has_own_files for one in setups):
-        return part.chunk, _draw(part.terms, part.blanks)
+    own_files = part.terms.attested or any(Contents.kept(one).has_own_files for one in setups)
+    if not own_files and part.seal is None:
+        return part.chunk, _draw(part)
     try:
-        return part.chunk, sandbox.run(_draw, part.terms, part.blanks, seconds=_SECONDS_FOR_A_PART)
+        return part.chunk, sandbox.run(_draw, part, seconds=_SECONDS_FOR_A_PART)
     except sandbox.TooHeavy:
         return part.chunk, _draw_singly(part)
 
@@ -68,7 +74,7 @@ def _draw_singly(part: Part) -> list[Drawn]:
     drawn: list[Drawn] = []
     for blank in part.blanks:
         try:
-            drawn += sandbox.run(_draw, part.terms, [blank])
+            drawn += sandbox.run(_draw, part._replace(blanks=[blank]))
         except sandbox.TooHeavy as error:
             cause = str(error)
             return drawn + [
@@ -77,20 +83,22 @@ def _draw_singly(part: Part) -> list[Drawn]:
     return drawn
 
 
-def _draw(terms: Terms, blanks: Sequence[Blank]) -> list[Drawn]:
+def _draw(part: Part) -> list[Drawn]:
+    with sealing_with(part.seal) as seal:
+        return [_drawn(blank, part.terms, seal) for blank in part.blanks]
+
+
+def _drawn(blank: Blank, terms: Terms, seal: Callable[[bytes], bytes]) -> Drawn:
     from diploma_format.render import RenderError
 
-    drawn = []
-    for blank in blanks:
-        try:
-            content, stationery = _content(blank, terms)
-        except (RenderError, FormatError) as error:
-            drawn.append(Drawn(blank.record.id, problem=str(error)))
-            continue
-        shared = stationery if content.startswith(stationery) else b""
-        file = sha256(content).digest(), shared, content[len(shared) :]
-        drawn.append(Drawn(blank.record.id, blank.leaf, blank.code_root, *file))
-    return drawn
+    try:
+        unsealed, stationery = _content(blank, terms)
+        content = seal(unsealed)
+    except (RenderError, FormatError) as error:
+        return Drawn(blank.record.id, problem=str(error))
+    shared = stationery if content.startswith(stationery) else b""
+    file = sha256(content).digest(), shared, content[len(shared) :]
+    return Drawn(blank.record.id, blank.leaf, blank.code_root, *file)
 
 
 def _content(blank: Blank, terms: Terms) -> tuple[bytes, bytes]:

@@ -26,11 +26,12 @@ from issuer_app.core.vault import Vault
 from issuer_app.designs import services as designs
 from issuer_app.designs.contents import Contents, MakerSetup
 from issuer_app.installation.site import Site
+from issuer_app.integrations import seals
 from issuer_app.issuing.stage2_draw import Blank, Drawn, Part, Terms, draw
 from issuer_app.rosters.rows import Row
 from issuer_app.schools.models import School
 
-_ATTESTED_AT_ONCE = 10  # Finished PDFs may be large.
+_FEW_AT_ONCE = 10  # Finished PDFs may be large, and a seal may wait for a timestamp.
 _IN_MEMORY = 32_000_000
 
 
@@ -49,7 +50,7 @@ def render(site: Site, cohort_id: str, chunks: Sequence[int]) -> Iterator[int]:
     terms = Terms(*(getattr(cohort, name) for name in Terms._fields))
     setups = cache(partial(designs.maker_setup, site, site.db.get_one(School, cohort.school_id)))
     parts = (part for one in chunks for part in _parts(site.db, site.vault, terms, one, setups))
-    number = len(chunks) * (4 if terms.attested and cohort.size > 4 * _ATTESTED_AT_ONCE else 1)
+    number = len(chunks) * (4 if terms.attested and cohort.size > 4 * _FEW_AT_ONCE else 1)
     for _, results in groupby(on_all_cores(draw, parts, number), key=lambda result: result[0]):
         # Set aside first, so that the database is not held while files are drawn.
         with SpooledTemporaryFile(_IN_MEMORY, dir=str(site.scratch_folder)) as spool:
@@ -71,10 +72,11 @@ def _parts(
 ) -> Iterator[Part]:
     columns = Diploma.id, Diploma.name, Diploma.qualification, Diploma.awarded_on, Diploma.fields
     wanted = select(Diploma.design_id, *columns).where(*_unrendered(terms.id))
-    blanks = []
+    blanks, seal = [], seals.of(db, vault, terms.school_id)
     for design_id, key, name, title, day, fields in db.execute(wanted.filter_by(chunk=chunk)).all():
         contents = Contents.kept(setup := setups(design_id))
         record = contents.record(key, Row(0, name, "", title, day, fields), attested=terms.attested)
+        record = record._replace(sealed=True) if seal else record
         coded = terms.check_page is not None and (terms.attested or contents.has_code)
         blanks.append(
             Blank(setup, record, Code.of(record).leaf(record.registry) if coded else None)
@@ -82,14 +84,16 @@ def _parts(
     # A diploma that is registered by itself does not depend on others for its code either.
     groups = [[one] for one in blanks] if terms.each else [blanks]
     blanks = [blank for group in groups for blank in _with_proofs(group)]
-    if not terms.attested or not blanks:
+    if not (terms.attested or seal) or not blanks:
         yield Part(chunk, terms, blanks)
         return
     sources = select(SourceFile.diploma_id, SourceFile.encrypted)
-    for batch in batches(blanks, _ATTESTED_AT_ONCE):
+    for batch in batches(blanks, _FEW_AT_ONCE):
         stored = db.execute(sources.where(SourceFile.diploma_id.in_(b.record.id for b in batch)))
         pdfs = {key: vault.decrypt(data, f"source {key}") for key, data in stored}
-        yield Part(chunk, terms, [one._replace(source=pdfs.get(one.record.id)) for one in batch])
+        yield Part(
+            chunk, terms, [one._replace(source=pdfs.get(one.record.id)) for one in batch], seal
+        )
 
 
 def _with_proofs(blanks: Sequence[Blank]) -> Sequence[Blank]:

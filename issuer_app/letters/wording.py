@@ -79,11 +79,11 @@ def _low_balance(site: Site, mail: Mail) -> Letter:
 def _school_changed(site: Site, mail: Mail) -> Letter:
     school, (by, _, deed) = _school(site.db, mail), mail.about.partition("\n")
     paragraphs = [
-        f"At {school}, {by} has chosen to {deed}.",
+        f"This was done at {school}, by {by}: {deed}.",
         "Every approver gets this mail. If it is a surprise, look at who has access:",
         f"{site.settings.portal_url}/school/staff",
     ]
-    return Letter(mail.address, f"A change of access at {school}", paragraphs)
+    return Letter(mail.address, f"A change at {school}", paragraphs)
 
 
 def _second_wanted(site: Site, mail: Mail) -> Letter:
@@ -91,6 +91,12 @@ def _second_wanted(site: Site, mail: Mail) -> Letter:
     opening = f"At {_school(site.db, mail)}, {by} wants to {deed}. Agree or decline within a week:"
     url = f"{site.settings.portal_url}/school/requests/"
     return Letter(mail.address, "A second approver is wanted", [opening, url])
+
+
+def _address_asked(site: Site, mail: Mail) -> Letter:
+    opening = f"{_school(site.db, mail)} wants the portal to contact {mail.about}. Decide here:"
+    url = f"{site.settings.portal_url}/operator/"
+    return Letter(mail.address, "An outside address needs your approval", [opening, url])
 
 
 def _alert(site: Site, mail: Mail) -> Letter:
@@ -151,6 +157,7 @@ _WRITERS: dict[Kind, Callable[[Site, Mail], Letter | None]] = {
     Kind.LOW_BALANCE: _low_balance,
     Kind.SCHOOL_CHANGED: _school_changed,
     Kind.SECOND_WANTED: _second_wanted,
+    Kind.ADDRESS_ASKED: _address_asked,
     Kind.ALERT: _alert,
     Kind.ALL_CLEAR: _alert,
     Kind.APPLIED: _applied,

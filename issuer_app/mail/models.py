@@ -31,6 +31,7 @@ class Kind(StrEnum):
     APPLICATION = "application"
     SCHOOL_CHANGED = "school_changed"
     SECOND_WANTED = "second_wanted"
+    ADDRESS_ASKED = "address_asked"
     ALERT = "alert"
     ALL_CLEAR = "all_clear"
 

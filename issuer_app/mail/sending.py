@@ -7,6 +7,7 @@ from datetime import timedelta
 from sqlalchemy import delete, select, update
 from sqlalchemy.orm import Session
 
+from issuer_app.core import leases
 from issuer_app.core.database import Database, now, rows_changed
 from issuer_app.core.settings import Settings
 from issuer_app.mail import smtp
@@ -24,6 +25,11 @@ _SECONDS = {"minute": 60, "hour": 3600, "day": 86_400}
 
 def jobs_due(db: Session) -> Iterator[str]:
     return (job for job, bulk in zip(JOBS, (False, True), strict=True) if _due(db, bulk, 1))
+
+
+def pause(db: Session) -> str | None:
+    """Why the server takes no mail just now, if it does not."""
+    return next((one.delay for one in leases.held_up(db) if one.job in JOBS), None)
 
 
 def send_due(

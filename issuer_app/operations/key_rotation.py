@@ -32,6 +32,9 @@ ENCRYPTED: dict[str, str | None] = {
     "treasury_keys.keystore": None,
     "accounts.encrypted_totp": "second factor of {id}",
     "schools.encrypted_mark_key": "erasure key of {address}",
+    "schools.encrypted_badge_key": "badge key of {address}",
+    "seals.encrypted_key": "seal of school {school_id}",
+    "identity_providers.encrypted_secret": "provider secret of school {school_id}",
     "drafts.encrypted_request": "draft {id}",
     "drafts.encrypted_roster": "roster {id}",
     "drafts.encrypted_pdfs": "PDFs {id}",
@@ -46,7 +49,10 @@ _ROWS_AT_ONCE = 500
 def begin(site: Site, key_out: Path | None) -> None:
     """Switch to a new key: in the data folder, or in `key_out` if the key is kept elsewhere."""
     if leases.worker_is_running(site.db):
-        raise Refusal("Stop the portal and its workers first: they would keep the old key.")
+        raise Refusal(
+            "Stop the portal and its workers first: they would keep the old key. If they have just "
+            "stopped, wait a minute."
+        )
     vault = site.vault.successor()
     if key_out:
         with new_private_file(key_out) as stream:

@@ -12,8 +12,8 @@ from issuer_app.awards.models import Cohort, Revocation
 from issuer_app.core import leases
 from issuer_app.core.database import now
 from issuer_app.installation.site import Site
+from issuer_app.mail import sending
 from issuer_app.mail.models import Mail
-from issuer_app.mail.sending import JOBS
 from issuer_app.operations.models import Backup, Incident
 from issuer_app.schools.models import Alert, School
 from verifier import AsOf
@@ -83,7 +83,7 @@ def read(site: Site, node: NodeState | None = None) -> Status:
         delays=leases.delays(site.db),
         mail_waiting=number(Mail.due_at.is_not(None)),
         mail_failed=number(Mail.due_at.is_(None)),
-        mail_paused=next((one.delay for one in leases.held_up(site.db) if one.job in JOBS), None),
+        mail_paused=sending.pause(site.db),
         alerts=[(name, text) for name, text in site.db.execute(alerts)],
         cohorts_missing=sum(len(site.db.scalars(query).all()) for query in missing),
         incidents=list(site.db.scalars(select(Incident).filter_by(gone_since=None))),

@@ -22,6 +22,7 @@ from issuer_app.portal import (
     student,
     templating,
 )
+from issuer_app.portal.account import sso_views
 from issuer_app.portal.account import views as accounts
 from issuer_app.portal.operator import treasury_views
 from issuer_app.portal.operator import views as operator
@@ -31,6 +32,7 @@ from issuer_app.web.context import current_site
 
 _PAGES = (
     accounts.pages,
+    sso_views.pages,
     operator.pages,
     treasury_views.pages,
     monitoring.pages,

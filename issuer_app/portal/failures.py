@@ -3,7 +3,7 @@
 import logging
 from typing import Any
 
-from flask import Flask, make_response, render_template, request, url_for
+from flask import Flask, make_response, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 from flask_wtf.csrf import CSRFError
 from werkzeug.exceptions import HTTPException, InternalServerError, RequestEntityTooLarge
@@ -13,6 +13,7 @@ from issuer_app.accounts.models import Purpose
 from issuer_app.api import views as api
 from issuer_app.core.errors import NotFound, Refusal
 from issuer_app.portal.hardening import body_limit
+from issuer_app.portal.sessions import signed_in_address
 from issuer_app.rosters.rows import BadRows
 from registry_contract.errors import ChainError
 
@@ -31,6 +32,12 @@ def _log_crash(exc_info: Any) -> None:
 
 
 def _respond(error: Exception) -> ResponseReturnValue:
+    if (
+        isinstance(error, CSRFError)
+        and request.endpoint == "students.enter_landing"
+        and signed_in_address()
+    ):
+        return redirect(url_for("students.index"))  # The same link has signed in another tab.
     status, title, message = _describe(error)
     if request.path.startswith("/api/"):
         response = make_response(api.failure(error, status, message))

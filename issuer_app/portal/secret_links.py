@@ -9,10 +9,11 @@ import re
 import secrets
 from collections.abc import Callable
 
-from flask import Blueprint, flash, redirect, render_template, request, session
+from flask import Blueprint, flash, redirect, render_template, request, session, url_for
 from flask.typing import ResponseReturnValue
 
 from issuer_app.portal.access import Who, allow
+from issuer_app.portal.sessions import signed_in_address
 from issuer_app.web.context import GET_POST
 
 View = Callable[[str], ResponseReturnValue]
@@ -27,12 +28,16 @@ def route(pages: Blueprint, path: str) -> Callable[[View], View]:
     def register(view: View) -> View:
         def landing() -> ResponseReturnValue:
             if "secret_link" in request.form:
-                given = re.split("[#/]", "".join(request.form["secret_link"].split()))[-1]
+                given = re.split("[#/]", "".join(request.form["secret_link"].split()))[-1].rstrip(
+                    ">›»)\"'."
+                )
                 if _SECRET.fullmatch(given):
                     return follow(f"{request.path}#{given}")
                 flash("That link is not whole. Copy all of it from the mail.", "error")
             elif token := dict(session.get("links", ())).get(request.args.get("link")):
                 return view(token)
+            elif "link" in request.args and signed_in_address():  # Back, after signing in.
+                return redirect(url_for("students.index"))
             return render_template("secret_link.html")
 
         anyone = allow(Who.ANYONE)

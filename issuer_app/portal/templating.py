@@ -10,6 +10,7 @@ from issuer_app.core import times
 from issuer_app.core.database import now
 from issuer_app.installation.site import Site
 from issuer_app.issuing.agreement import has_agreed
+from issuer_app.mail import sending
 from issuer_app.portal.sessions import signed_in_account, signed_in_address
 from issuer_app.schools.funds import in_ether
 from verifier import report
@@ -40,6 +41,7 @@ def init_app(app: Flask, site: Site) -> None:
         now=now,
         portal_host=urlsplit(site.settings.portal_url).netloc,
         has_agreed=has_agreed,
+        mail_is_paused=lambda: bool(site.settings.smtp_url and sending.pause(site.db)),
         development=site.settings.development,
         shows_outbox=site.settings.shows_outbox,
         signed_in_account=signed_in_account,

@@ -1,5 +1,6 @@
 """The ether with which a school's signer, or the treasury, pays fees."""
 
+from decimal import Decimal
 from typing import NamedTuple
 
 from issuer_app.installation.site import Site
@@ -40,4 +41,5 @@ def _funds(site: Site, address: str, promised: int = 0) -> Funds:
 
 
 def in_ether(wei: int) -> str:
-    return f"{wei / 10**18:.9f}".rstrip("0").rstrip(".") if wei < 10**15 else f"{wei / 10**18:.4f}"
+    """To the gwei, so that a statement adds up."""
+    return f"{Decimal(wei).scaleb(-18):.9f}".rstrip("0").rstrip(".")

@@ -21,6 +21,10 @@ class School(Model):
     fee_cap_gwei: Mapped[float | None]
     budget_gwei: Mapped[int | None] = mapped_column(BigInteger)
     """What the treasury may pay for it in a month. None means the portal's budget."""
+    encrypted_badge_key: Mapped[bytes | None]
+    """None while it has the key that the installation derives for it."""
+    badge_url: Mapped[str | None]
+    """Where it hosts its badges' status lists. None means the portal."""
     second_person: Mapped[bool] = mapped_column(default=False)
     """Whether work in the portal needs an approver other than whoever prepared it."""
     signer: Mapped[str | None] = mapped_column(String(42))

@@ -64,8 +64,8 @@ def budget_gwei(settings: Settings, school: School) -> int:
 
 
 def set_budget(db: Session, school: School, ether: float | None) -> None:
-    if ether is not None and not 0 <= ether <= MAX_BUDGET_ETHER:
-        raise Refusal(f"A budget is from 0 to {MAX_BUDGET_ETHER:,} ether.")
+    if ether is not None and ether != 0 and not 1 / GWEI <= ether <= MAX_BUDGET_ETHER:
+        raise Refusal(f"A budget is 0, or from 0.000000001 to {MAX_BUDGET_ETHER:,} ether.")
     school.budget_gwei = None if ether is None else round(ether * GWEI)
     leases.wake_held_up(db)
 
@@ -106,7 +106,7 @@ def left_gwei(site: Site, school: School) -> int:
 
 def exhaustion(school: School) -> str:
     """Why work waits once the budget is used."""
-    return f"{school.name} has used this month's budget for fees."
+    return f"What is left of this month's budget for {school.name} does not cover the fee."
 
 
 def emptiness(treasury: str) -> str:
@@ -115,6 +115,9 @@ def emptiness(treasury: str) -> str:
 
 
 def _top_up(site: Site, school: School | None, shortage: Shortage) -> None:
+    paying = str(address(site.db))
+    # Half is left for the fee of sending it, and for payments that are on their way.
+    available = site.chain.node.balance(paying) // GWEI // 2
     with site.transaction() as db:
         if school:
             locking.lock(db, school.id)
@@ -122,13 +125,11 @@ def _top_up(site: Site, school: School | None, shortage: Shortage) -> None:
         payments = list(db.scalars(earlier.order_by(Payment.step)))
         has = max([shortage.balance // GWEI, *(one.level_gwei for one in payments)])
         if (needed := -(-shortage.needed // GWEI)) > has:
-            gwei = (
-                min(_MARGIN * needed - has, left_gwei(site, school))
-                if school
-                else _MARGIN * needed - has
-            )
-            if school and has + gwei < needed:
+            gwei = _MARGIN * needed - has
+            if school and has + (gwei := min(gwei, left_gwei(site, school))) < needed:
                 raise CannotPay(exhaustion(school))
+            if gwei > available:  # Nothing is decided, or the statement would show it as paid.
+                raise CannotPay(emptiness(paying))
             insert_if_absent(
                 db,
                 Payment,

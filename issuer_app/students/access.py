@@ -17,6 +17,9 @@ from issuer_app.students import addresses, records
 from issuer_app.students.identity import name_key
 from issuer_app.students.models import Address, Status, Student
 
+BY_SCHOOL = "your school’s account"
+"""Stands for the address in a session that a school's own sign-in began."""
+
 
 def holders(db: Session, email: str) -> Sequence[Student]:
     """The graduates, at any school, whom this address reaches now."""
@@ -45,7 +48,15 @@ def people_at(db: Session, email: str) -> list[list[Student]]:
 
 def opened(db: Session, email: str, student_ids: Collection[str]) -> list[Student]:
     """Those of a session's records that its address still reaches."""
+    if email == BY_SCHOOL:
+        found = (db.get(Student, one) for one in student_ids)
+        return [one for one in found if one and is_open_to_school(one)]
     return [one for one in holders(db, email) if one.id in student_ids]
+
+
+def is_open_to_school(student: Student) -> bool:
+    """Whether their school's sign-in opens the record. Closing the school's address ends that."""
+    return student.graduated and not student.is_private_only
 
 
 def may_manage_addresses(student: Student, signed_in_as: str) -> bool:

@@ -4,10 +4,13 @@ import logging
 import multiprocessing
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from multiprocessing.process import BaseProcess
 from pathlib import Path
 
+from sqlalchemy.exc import SQLAlchemyError
+
+from issuer_app.core import leases
 from issuer_app.core.logs import start_logging
 from issuer_app.core.processes import follow_parent
 from issuer_app.installation.preloading import import_everything
@@ -54,6 +57,8 @@ def _supervise(site: Site, processes: int, stop: threading.Event) -> None:
     for running_child in children:
         running_child.kill()  # Jobs survive this, so there is no need to wait for them.
         running_child.join()
+    with suppress(SQLAlchemyError), site.transaction() as db:
+        leases.release(db, leases.HEARTBEAT)  # A worker elsewhere takes it again at once.
 
 
 def _consume(folder: Path) -> None:

@@ -30,7 +30,7 @@ def upgrade() -> None:
         _required("gwei", sa.BigInteger()),
         _required("level_gwei", sa.BigInteger()),
         _required("at", sa.DateTime()),
-        sa.UniqueConstraint("recipient", "nonce", "step"),
+        sa.UniqueConstraint("recipient", "nonce", "step", name="uq_payments_recipient_nonce_step"),
     )
     op.create_index("ix_payments_school_id_at", "payments", ["school_id", "at"])
     op.create_table(

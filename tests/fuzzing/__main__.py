@@ -21,6 +21,7 @@ with tempfile.TemporaryDirectory() as corpus:
     for number, seed in enumerate(seeds(TARGETS[name])):
         Path(corpus, str(number)).write_bytes(seed)
     cases = Path(__file__).parent / "cases"
+    cases.mkdir(exist_ok=True)
     flags = [f"-max_total_time={seconds}", "-timeout=10", f"-artifact_prefix={cases}/{name}-"]
     atheris.Setup([sys.argv[0], corpus, *flags], atheris.instrument_func(TARGETS[name]))
     atheris.Fuzz()

@@ -6,17 +6,12 @@ import pytest
 
 from tests.fuzzing.targets import TARGETS, seeds
 
-CASES = sorted((Path(__file__).parent / "cases").iterdir())
-
-
-@pytest.mark.parametrize("case", CASES, ids=lambda path: path.name[:30])
-def test_a_case_is_read_or_refused(case):
-    TARGETS[case.name.partition("-")[0]](case.read_bytes())
+CASES = Path(__file__).parent / "cases"
 
 
 @pytest.mark.parametrize("name", TARGETS)
-def test_each_target_takes_its_seeds(name):
+def test_each_target_reads_or_refuses_its_seeds_and_what_was_found(name):
     given = seeds(TARGETS[name])
     assert given
-    for seed in given:
-        TARGETS[name](seed)
+    for data in (*given, *(case.read_bytes() for case in CASES.glob(f"{name}-*"))):
+        TARGETS[name](data)

@@ -11,6 +11,8 @@ from pypdf.annotations import FreeText
 
 from diploma_format import add_proof, read_diploma, split_proof
 from diploma_format.render import Renderer
+from diploma_format.slot import EMPTY, MARKER
+from tests.certificates import sealed
 from verifier import Verdict, recover, verify, verify_all
 
 PROOF_LINE = re.compile(rb"%diploma-proof [^\n]*\n")
@@ -69,6 +71,48 @@ def test_no_change_is_valid(shared_world, issued, data):
     file = issued[data.draw(st.integers(0, len(issued) - 1))]
     changed = [one for one in data.draw(changes(file, issued)) if one != file]
     assume(changed)
+    for one, result in zip(changed, verify_all(changed, shared_world.sources), strict=True):
+        assert result.verdict is not Verdict.VALID
+        if result.verdict is Verdict.ALTERED:
+            assert recover(one, result) == file
+
+
+@pytest.fixture(scope="module")
+def sealed_files(shared_world):
+    def render(record):
+        return sealed(Renderer().render(record))
+
+    files = [file for size in (5, 1) for file in shared_world.cohort(size, render, sealed=True)]
+    assert {result.verdict for result in verify_all(files, shared_world.sources)} == {"valid"}
+    return files
+
+
+@settings(max_examples=120)
+@given(data=st.data())
+def test_no_change_to_a_sealed_file_or_its_slot_is_valid(shared_world, sealed_files, data):
+    file, other = (sealed_files[data.draw(st.integers(0, 5))] for _ in range(2))
+    (content, proof), start = split_proof(file), file.find(MARKER)
+    end, slot = content.rfind(b"startxref"), slice(start, start + 2 * len(EMPTY))
+    at = data.draw(st.integers(start - 20, slot.stop + 20) | st.integers(0, len(file) - 1))
+    digit = data.draw(st.sampled_from([b"0", b"1", b"F", b"f", b" ", b">"]))
+    line = b"%diploma-proof " + b" ".join(one.hex().encode() for one in proof) + b"\n"
+    attempts = [
+        file[:at] + digit + file[at + 1 :],
+        file[:at] + digit + file[at:],
+        file[:at] + file[at + 1 :],
+        file[:at],
+        file + digit,
+        file + file[slot],
+        content,
+        content[:end] + line + content[end:],
+        file[:end] + line + file[end:],
+        file.replace(file[slot], file[slot].lower()),
+        file.replace(file[slot], MARKER + file[slot][len(MARKER) :].lower()),
+        add_proof(content, split_proof(other)[1]),
+        add_proof(content, proof[:-1]),
+        add_proof(content, [*proof, bytes(32)]),
+    ]
+    changed = [one for one in attempts if one != file]
     for one, result in zip(changed, verify_all(changed, shared_world.sources), strict=True):
         assert result.verdict is not Verdict.VALID
         if result.verdict is Verdict.ALTERED:

@@ -8,6 +8,7 @@ from diploma_format.render.assets.fonts import load_font
 from diploma_format.render.assets.images import load_logo, load_signature
 from diploma_format.render.errors import RenderError, blaming
 from diploma_format.render.pdf.background import Background, read_background
+from diploma_format.render.pdf.conformance import obstacle_in
 from diploma_format.render.pdf.pictures import Picture
 from diploma_format.render.settings import Settings
 from diploma_format.render.text.faces import Face
@@ -25,6 +26,8 @@ class Assets:
     heading_font: Face | None = None
     fallback_font: Face | None = None
     signatures: Mapping[int, Picture] = field(default_factory=dict)  # By signatory.
+    obstacle: str = ""
+    """Why the background rules out PDF/A and PDF/UA, if it does."""
 
 
 def load_assets(settings: Settings, files: Mapping[str, bytes]) -> Assets:
@@ -40,6 +43,7 @@ def load_assets(settings: Settings, files: Mapping[str, bytes]) -> Assets:
     return Assets(
         logo=load("logo", lambda data: load_logo(data, logo_height)),
         background=load("background", read_background),
+        obstacle=load("background", obstacle_in) or "",
         text_font=load("fonts.text", load_font),
         heading_font=load("fonts.heading", load_font),
         fallback_font=load("fonts.fallback", load_font),

@@ -25,6 +25,7 @@ class Text(NamedTuple):
     height: float
     colour: Colour
     scope: Scope
+    tag: bytes
 
 
 class Setter:
@@ -47,15 +48,16 @@ class Setter:
         if scope is Scope.STUDENT and style == self._styles[self._roles.id] and is_serial(text):
             scope = Scope.SERIAL
         colour = getattr(self._palette, role.colour)
-        return Text(*self._typesetter.fit(text, style, box), colour, scope)
+        tag = b"H1" if role is self._roles.name else b"P"
+        return Text(*self._typesetter.fit(text, style, box), colour, scope, tag)
 
     def stack(self, texts: Iterable[Text], column: Area, top: float) -> Iterator[PlacedLine]:
         """Place texts one under the other, from `top`, within the column's sides."""
-        for lines, _, _, colour, scope in texts:
-            for line in lines:
+        for lines, _, _, colour, scope, tag in texts:
+            for index, line in enumerate(lines):
                 baseline = top - line.ascent
                 left = column.aligned(line.width, self._align)
-                yield PlacedLine(line, left, baseline, colour, scope)
+                yield PlacedLine(line, left, baseline, colour, scope, b"" if index else tag)
                 top = baseline - line.descent
 
     def stand(self, text: Text, area: Area) -> Iterator[PlacedLine]:

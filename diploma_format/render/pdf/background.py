@@ -27,7 +27,7 @@ MAX_UNPACKED_BYTES = 50_000_000
 
 _MIN_SIDE, _MAX_SIDE = 50, 5000  # Millimetres.
 # Nothing under these keys is drawn: authors' names, editable originals, ways back to other pages.
-_LEFT_OUT = (
+LEFT_OUT = (
     "/Metadata",
     "/PieceInfo",
     "/AF",
@@ -55,7 +55,7 @@ def read_background(pdf: bytes, after: Background | None = None) -> Background:
         page = reader.pages[0]
         check_annotations(page)
         size, placement = _placement(page)
-        resources, blending, layers = _parts(reader, page)
+        resources, blending, layers = parts_of(reader, page)
         drawing = _drawing(page, [resources, blending, layers])
 
         copier = _Copier(body.next_number)
@@ -87,7 +87,7 @@ def _placement(page: PageObject) -> tuple[tuple[float, float], bytes]:
     return view.size, entries % (*view.box, *view.matrix)
 
 
-def _parts(reader: PdfReader, page: PageObject) -> tuple[DictionaryObject, ...]:
+def parts_of(reader: PdfReader, page: PageObject) -> tuple[DictionaryObject, ...]:
     """The page's resources, and the entries that the new page and catalog must take over."""
 
     def only(source: DictionaryObject, key: str) -> DictionaryObject:
@@ -100,7 +100,7 @@ def _parts(reader: PdfReader, page: PageObject) -> tuple[DictionaryObject, ...]:
 def _drawing(page: PageObject, parts: list[DictionaryObject]) -> bytes:
     """The page's operators, deflated, once they and all that they use are within the limits."""
     contents = reading.contents(page)
-    used = [each for each in reading.reachable(parts, _LEFT_OUT) if isinstance(each, StreamObject)]
+    used = [each for each in reading.reachable(parts, LEFT_OUT) if isinstance(each, StreamObject)]
     reading.check_streams([*contents, *used], MAX_UNPACKED_BYTES)
     if any(entry(each, "/Width", 0) * entry(each, "/Height", 0) > MAX_PIXELS for each in used):
         raise RenderError(f"The page has an image of over {MAX_PIXELS // 10**6} million pixels.")
@@ -126,10 +126,10 @@ class _Copier:
             return self._stream(value)
         if isinstance(value, DictionaryObject):
             return b"<<%b>>" % self.entries(value)
-        return b"null" if value is None else spell(value, self._number, _LEFT_OUT)
+        return b"null" if value is None else spell(value, self._number, LEFT_OUT)
 
     def entries(self, dictionary: DictionaryObject) -> bytes:
-        return spell(dictionary, self._number, _LEFT_OUT)[2:-2]
+        return spell(dictionary, self._number, LEFT_OUT)[2:-2]
 
     def _number(self, reference: IndirectObject) -> int:
         if reference.idnum not in self._numbers:

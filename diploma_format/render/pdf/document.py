@@ -1,7 +1,6 @@
 """Assembling a diploma's file from the stationery, the text and the record."""
 
 from collections.abc import Sequence
-from datetime import UTC
 from enum import IntEnum
 from functools import lru_cache, partial
 from hashlib import sha256
@@ -11,11 +10,12 @@ from typing import NamedTuple
 from diploma_format.record import Record
 from diploma_format.render.colours import Colour
 from diploma_format.render.geometry import Area
-from diploma_format.render.pdf import attachment
+from diploma_format.render.pdf import archival, attachment
 from diploma_format.render.pdf.background import Background
 from diploma_format.render.pdf.fonts import EmbeddedFont
 from diploma_format.render.pdf.objects import (
     Body,
+    date_string,
     quick_stream,
     references,
     small_stream,
@@ -24,6 +24,7 @@ from diploma_format.render.pdf.objects import (
 )
 from diploma_format.render.pdf.pictures import Picture
 from diploma_format.render.pdf.qr import PlacedSymbol
+from diploma_format.render.pdf.structure import ARTIFACT, Structure
 from diploma_format.render.text.fitting import Line
 
 _ZOOM = b"%.6f 0 0 %.6f 0 0 cm\n"
@@ -34,7 +35,7 @@ _STAMP = (
     b"%.2f %.2f Td %b Tj ET\n"
 )
 _PAGE = (
-    b"<</Type/Page/Parent %d 0 R/MediaBox[0 0 %.2f %.2f]/Contents %d 0 R%b/Resources<<"
+    b"<</Type/Page/Parent %d 0 R/MediaBox[0 0 %.2f %.2f]/Contents %d 0 R/Tabs/S%b/Resources<<"
     b"/XObject<<%b>>/Font<<%b>>/ExtGState<</Faint<</ca 0.25>>/Tint<</BM/Multiply>>>>>>>>"
 )
 _CATALOG = b"<</Type/Catalog/Pages %d 0 R/ViewerPreferences<</DisplayDocTitle true>>%b>>"
@@ -59,6 +60,8 @@ class PlacedLine(NamedTuple):
     y: float
     colour: Colour
     scope: Scope
+    tag: bytes = b"P"
+    """The kind of paragraph that it begins. Empty if it continues one."""
 
     def operators(self, font: EmbeddedFont, number: int) -> bytes:
         """Shows the line in the font that the resources call `/F` and that number."""
@@ -81,6 +84,12 @@ class Stationery(NamedTuple):
     pictures: Sequence[tuple[Picture, Area]]
     dark: bool
     serial_alphabet: Line
+    language: str
+    code_description: str
+    names_the_school: bool
+    """Whether only the background or logo says which school this is."""
+    conforms: bool
+    """Whether the files may claim to be PDF/A-3u and PDF/UA-1."""
 
 
 class DocumentWriter:
@@ -105,35 +114,36 @@ class DocumentWriter:
             self._operators += _PICTURE % (blend, *size, left, bottom, index)
         self._serial_font = EmbeddedFont([stationery.serial_alphabet], small_stream)
         self._serial_resource = b"/F%d %d 0 R" % (Scope.SERIAL, self._serial_font.add_to(body))
+        self._catalog_entries += archival.output_intent(body)
+        self._catalog_entries += b"/Lang" + text_string(stationery.language)
+        self._stationery = stationery
         self._shared_font = lru_cache(maxsize=256)(partial(EmbeddedFont, stream=small_stream))
 
     def diploma(self, record: Record, title: str, pages: Sequence[Page]) -> bytes:
         """The file of these pages. Only the first has the stationery."""
         body = self._prefix.copy()
-        tree = self._add_pages(body, pages, *self._add_text(body, pages))
+        tree, entries = self._add_pages(body, pages, record.issuer_name)
         file = body.add(attachment.file_specification(body.add(attachment.record_stream(record))))
-        created = record.created_at.astimezone(UTC).strftime("D:%Y%m%d%H%M%SZ").encode()
-        info = b"/Author%b/CreationDate(%b)" % (text_string(record.issuer_name), created)
-        attached = _ATTACHED % (attachment.NAME, file, file)
-        return self._finish(body, tree, attached, title, info, record.id)
+        entries += _ATTACHED % (attachment.NAME, file, file)
+        return self._finish(body, tree, entries, title, record)
 
-    def specimen(self, title: str, pages: Sequence[Page], stamp: Line) -> bytes:
+    def specimen(self, school: str, title: str, pages: Sequence[Page], stamp: Line) -> bytes:
         """The pages with `stamp` along the first one's diagonal, and no record."""
         body = self._prefix.copy()
-        fonts, operators = self._add_text(body, pages)
         font = self._shared_font((stamp,))
-        fonts += b"/Stamp %d 0 R" % font.add_to(body)
         width, height = self._size
         diagonal = hypot(width, height)
         cos, sin, length = width / diagonal, height / diagonal, diagonal * _STAMP_SHARE
         size = stamp.size * length / stamp.width
         matrix = (cos, sin, -sin, cos, width / 2, height / 2)
-        operators[0] += _STAMP % (size, *matrix, -length / 2, -size / 3, font.string(stamp))
-        tree = self._add_pages(body, pages, fonts, operators)
-        return self._finish(body, tree, b"", title, b"", title)
+        operators = _STAMP % (size, *matrix, -length / 2, -size / 3, font.string(stamp))
+        over = b"/Stamp %d 0 R" % font.add_to(body), ARTIFACT % operators
+        return self._finish(body, *self._add_pages(body, pages, school, *over), title, None)
 
-    def _add_text(self, body: Body, pages: Sequence[Page]) -> tuple[bytes, list[bytes]]:
-        """Add the fonts. Returns their resource entries, and the operators for each page's text."""
+    def _add_fonts(
+        self, body: Body, pages: Sequence[Page]
+    ) -> tuple[dict[Scope, EmbeddedFont], bytes]:
+        """Add the fonts. Returns them, and their entries among a page's resources."""
         lines: dict[Scope, list[Line]] = {}
         for page in pages:
             for placed in page.text:
@@ -146,35 +156,70 @@ class DocumentWriter:
             else:
                 fonts[scope] = self._shared_font(tuple(its_lines))
             resources += b"/F%d %d 0 R" % (scope, fonts[scope].add_to(body))
-        return resources, [
-            b"".join([one.operators(fonts[one.scope], one.scope) for one in page.text])
-            for page in pages
-        ]
+        return fonts, resources
 
     def _add_pages(
-        self, body: Body, pages: Sequence[Page], fonts: bytes, texts: Sequence[bytes]
-    ) -> int:
-        """Add the pages and their tree, and return the tree's number."""
+        self,
+        body: Body,
+        pages: Sequence[Page],
+        school: str,
+        stamp_font: bytes = b"",
+        stamp: bytes = b"",
+    ) -> tuple[int, bytes]:
+        """Add the pages. Returns their tree's number, and the catalog's entries for their tags."""
+        (fonts, resources), structure = self._add_fonts(body, pages), Structure(len(pages))
         zoom, parts = self._zoom, []
-        for index, (page, text) in enumerate(zip(pages, texts, strict=True)):
-            operators = _ZOOM % (zoom, zoom) if index else self._operators
-            entries, forms = self._page_entries, b"" if index else self._forms
-            if code := page.code:
-                operators += code.operators()
-                forms += b"/Code %d 0 R" % body.add(code.symbol.image)
-                links = (code.annotation(area.scaled(zoom)) for area in code.clickable)
-                entries += b"/Annots[%b]" % references(map(body.add, links))
-            parts.append((body.add(text_stream(operators + text)), entries, forms, fonts))
+        for index, page in enumerate(pages):
+            operators = [_ZOOM % (zoom, zoom) if index else self._backdrop(structure, school)]
+            entries = self._page_entries + b"/StructParents %d" % index
+            forms = b"" if index else self._forms
+            for one in page.text:
+                if one.tag:
+                    structure.begin(index, one.tag)
+                operators.append(structure.mark(one.operators(fonts[one.scope], one.scope)))
+            if page.code:
+                shown, links = self._add_code(body, structure, index, page.code)
+                operators.append(shown)
+                forms += b"/Code %d 0 R" % body.add(page.code.symbol.image)
+                entries += b"/Annots[%b]" % references(links)
+            contents = body.add(text_stream(b"".join(operators) + (b"" if index else stamp)))
+            parts.append((contents, entries, forms, resources + stamp_font))
         parent = body.next_number + len(parts)
-        kids = references(body.add(_PAGE % (parent, *self._media_box, *one)) for one in parts)
-        return body.add(b"<</Type/Pages/Count %d/Kids[%b]>>" % (len(parts), kids))
+        kids = [body.add(_PAGE % (parent, *self._media_box, *one)) for one in parts]
+        tree = body.add(b"<</Type/Pages/Count %d/Kids[%b]>>" % (len(kids), references(kids)))
+        return tree, structure.add_to(body, kids)
+
+    def _backdrop(self, structure: Structure, school: str) -> bytes:
+        if not self._stationery.names_the_school:
+            return ARTIFACT % self._operators
+        structure.begin(0, b"Figure", school)
+        return structure.mark(self._operators)
+
+    def _add_code(
+        self, body: Body, structure: Structure, page: int, code: PlacedSymbol
+    ) -> tuple[bytes, list[int]]:
+        """Add the code's links. Returns the operators that show it, and the links' numbers."""
+        description, links = self._stationery.code_description, []
+        structure.begin(page, b"Figure", f"QR: {description}")
+        operators = structure.mark(code.operators())
+        structure.begin(page, b"Link", description)
+        for area in code.clickable:
+            entries = structure.annotate(body.next_number) + b"/Contents" + text_string(description)
+            links.append(body.add(code.annotation(area.scaled(self._zoom), entries)))
+        return operators, links
 
     def _finish(
-        self, body: Body, pages: int, attached: bytes, title: str, info: bytes, identity: str
+        self, body: Body, pages: int, entries: bytes, title: str, record: Record | None
     ) -> bytes:
-        catalog = body.add(_CATALOG % (pages, self._catalog_entries + attached))
-        described = body.add(b"<</Title%b%b>>" % (text_string(title), info))
-        file_id = sha256(identity.encode()).hexdigest()[:32].encode()
+        origin = (record.issuer_name, record.created_at) if record else None
+        metadata = body.add(archival.metadata(title, origin, conforms=self._stationery.conforms))
+        entries += b"/Metadata %d 0 R" % metadata
+        catalog = body.add(_CATALOG % (pages, self._catalog_entries + entries))
+        info = b"/Title" + text_string(title)
+        if origin:
+            info += b"/Author%b/CreationDate%b" % (text_string(origin[0]), date_string(origin[1]))
+        described = body.add(b"<<%b>>" % info)
+        file_id = sha256((record.id if record else title).encode()).hexdigest()[:32].encode()
         return body.to_file(
             b"/Root %d 0 R/Info %d 0 R/ID[<%b><%b>]" % (catalog, described, file_id, file_id)
         )

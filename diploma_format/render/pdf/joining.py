@@ -10,6 +10,7 @@ from pypdf.generic import DecodedStreamObject, DictionaryObject, NameObject, Pdf
 from diploma_format.render.pdf import reading
 from diploma_format.render.pdf.reading import entry
 
+_REPLACED = ("/Resources", "/Contents", "/Annots", "/StructParents")
 _ARTWORK = re.compile(rb"^/(Artwork|Background) Do\n", re.MULTILINE)
 _LOGO = re.compile(rb"^q .* /P0 Do Q\n", re.MULTILINE)  # The first picture, if there is a logo.
 
@@ -50,7 +51,7 @@ class PrintRun:
             resources[kind] = DictionaryObject(
                 {name: self._once(one) for name, one in used.items()}
             )
-        added = self._writer.add_page(page, excluded_keys=["/Resources", "/Contents", "/Annots"])
+        added = self._writer.add_page(page, excluded_keys=_REPLACED)
         added[NameObject("/Resources")] = resources
         contents = DecodedStreamObject()
         contents.set_data(operators)

@@ -4,6 +4,7 @@ import zlib
 from base64 import a85encode
 from binascii import hexlify
 from collections.abc import Iterable
+from datetime import UTC, datetime
 from typing import Protocol, Self
 
 # The second line tells programs that guess, as mail clients do, that the file is binary.
@@ -63,6 +64,10 @@ def references(numbers: Iterable[int]) -> bytes:
 def text_string(text: str) -> bytes:
     """Hexadecimal, so that nothing a user types is ever read as syntax."""
     return b"<feff%b>" % hexlify(text.encode("utf-16-be"))
+
+
+def date_string(time: datetime) -> bytes:
+    return time.astimezone(UTC).strftime("(D:%Y%m%d%H%M%SZ)").encode()
 
 
 def plain_stream(data: bytes, entries: bytes = b"") -> bytes:

@@ -8,6 +8,7 @@ from pypdf.generic import DictionaryObject, IndirectObject
 from diploma_format.render.errors import NoRoom, RenderError
 from diploma_format.render.geometry import MILLIMETRE, Area
 from diploma_format.render.pdf import reading
+from diploma_format.render.pdf.archival import srgb_profile
 from diploma_format.render.pdf.document import Page
 from diploma_format.render.pdf.fonts import EmbeddedFont
 from diploma_format.render.pdf.objects import plain_stream, references, small_stream
@@ -18,7 +19,8 @@ from diploma_format.render.pdf.viewing import Matrix, view_of
 _UPRIGHT: Matrix = (1, 0, 0, 1, 0, 0)
 _NAME = b"/DiplomaCode"
 _FORM = (
-    b"/Type/XObject/Subtype/Form/BBox[0 0 %.2f %.2f]/Resources<</XObject<<%b>>/Font<</F1 %d 0 R>>>>"
+    b"/Type/XObject/Subtype/Form/BBox[0 0 %.2f %.2f]/Resources<</XObject<<%b>>/Font<</F1 %d 0 R>>"
+    b"/ColorSpace<</DefaultRGB[/ICCBased %d 0 R]>>>>"  # PDF/A allows it under any output intent.
 )
 # It spells out all that it could otherwise inherit from the other pages.
 _NEW_PAGE = (
@@ -83,7 +85,7 @@ class Overlay(NamedTuple):
             operators += code.operators()
             image = b"/Code %d 0 R" % changes.add(code.symbol.image)
         operators += b"".join(one.operators(font, 1) for one in text)
-        entries = _FORM % (*self.size, image, font.add_to(changes))
+        entries = _FORM % (*self.size, image, font.add_to(changes), changes.add(srgb_profile()))
         return changes.add(plain_stream(operators, entries))
 
     def _links(self, changes: Changes, matrix: Matrix) -> bytes:

@@ -24,7 +24,8 @@ _IMAGE = (
 )
 _SHOW = b"q %.3f %.3f %.3f rg %.3f 0 0 %.3f %.3f %.3f cm /Code Do Q\n"
 _ANNOTATION = (
-    b"<</Type/Annot/Subtype/Link/Rect[%.2f %.2f %.2f %.2f]/Border[0 0 0]/F 4/A<</S/URI/URI(%b)>>>>"
+    b"<</Type/Annot/Subtype/Link/Rect[%.2f %.2f %.2f %.2f]/Border[0 0 0]/F 4%b"
+    b"/A<</S/URI/URI(%b)>>>>"
 )
 
 
@@ -68,8 +69,8 @@ class PlacedSymbol(NamedTuple):
     def clickable(self) -> list[Area]:
         return [area for area in (self.area, self.address) if area]
 
-    def annotation(self, area: Area) -> bytes:
+    def annotation(self, area: Area, entries: bytes = b"") -> bytes:
         """A link over `area`, in the spelling that `diploma_format.code.links_in` finds."""
         link = self.symbol.link if "#" in self.symbol.link else f"#{self.symbol.link}"
         corners = area.left, area.bottom, area.left + area.width, area.top
-        return _ANNOTATION % (*corners, link.encode())
+        return _ANNOTATION % (*corners, entries, link.encode())

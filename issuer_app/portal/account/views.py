@@ -19,6 +19,7 @@ from issuer_app.portal.access import Who, allow, current_account
 from issuer_app.portal.account import forms
 from issuer_app.portal.forms import EmailForm, form_page, refusals_shown, text
 from issuer_app.portal.mailed_links import mail_a_link
+from issuer_app.portal.sso_links import sso_links
 from issuer_app.schools.models import School
 from issuer_app.web.context import GET_POST, current_db, current_site
 from issuer_app.web.throttling import throttle
@@ -38,13 +39,10 @@ def sign_in() -> ResponseReturnValue:
         account = services.authenticate(current_db(), text(form.email), text(form.password))
         if account is None:
             flash("That e-mail address and password do not match.", "error")
-        elif account.encrypted_totp:
-            session["half_in"] = [account.id, _stamp(account), time.time() + _SECONDS_FOR_CODE]
-            return redirect(url_for(".code"))
         else:
-            return _enter(account)
+            return admit(account)
     more = [("I forgot my password", url_for(".forgot"))]
-    return form_page(form, "Staff sign-in", "Sign in", links=more)
+    return form_page(form, "Staff sign-in", "Sign in", links=more, schools=sso_links("staff"))
 
 
 @pages.route("/sign-in/code", methods=GET_POST)
@@ -99,13 +97,13 @@ def reset(token: str) -> ResponseReturnValue:
 def invitation(token: str) -> ResponseReturnValue:
     site, form = current_site(), forms.NewPasswordForm()
     link = links.look_up(site.db, Purpose.INVITATION, token)
+    school, offer = site.db.get_one(School, link.school_id), services.Invitation.read(link.detail)
     if form.validate_on_submit():
         links.use(site.db, link)
-        return _enter(staffing.join(site.db, link, text(form.password)))
-    school = site.db.get_one(School, link.school_id)
-    role = services.Invitation.read(link.detail).role
-    lead = f"You join {school.name} as {role}, with the address {link.address}."
-    return form_page(form, "Welcome", "Make my account", lead)
+        return _enter(staffing.join(site.db, school, link.address, offer, text(form.password)))
+    lead = f"You join {school.name} as {offer.role}, with the address {link.address}."
+    more = [one for one in sso_links("staff") if one.school is school]
+    return form_page(form, "Welcome", "Make my account", lead, schools=more)
 
 
 @secret_links.route(pages, links.PATHS[Purpose.SET_UP])
@@ -172,6 +170,14 @@ def _confirmed(form: forms.PasswordForm) -> bool:
     if services.authenticate(current_db(), account.email, text(form.current)) is None:
         form.current.errors = ["That is not your password."]
     return not form.current.errors
+
+
+def admit(account: Account) -> ResponseReturnValue:
+    """Sign in someone who has shown who they are, or first ask for their second step."""
+    if not account.encrypted_totp:
+        return _enter(account)
+    session["half_in"] = [account.id, _stamp(account), time.time() + _SECONDS_FOR_CODE]
+    return redirect(url_for("accounts.code"))
 
 
 def _enter(account: Account) -> ResponseReturnValue:

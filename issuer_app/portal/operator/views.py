@@ -9,6 +9,7 @@ from flask.typing import ResponseReturnValue
 from sqlalchemy import select
 
 from issuer_app.governance import applications
+from issuer_app.integrations import outside
 from issuer_app.letters import outbox
 from issuer_app.mail import sending
 from issuer_app.operations import status
@@ -37,6 +38,7 @@ def index() -> ResponseReturnValue:
         status=status.read(site),
         has_smtp=bool(site.settings.smtp_url),
         issuers=issuers,
+        addresses=outside.every(site.db),
         applications=site.db.scalars(select(Application).order_by(Application.created_at)).all(),
     )
 
@@ -80,6 +82,14 @@ def suspend(address: str) -> ResponseReturnValue:
     with refusals_shown():
         _as_registrar(site.chain.registry.set_suspended(issuer.address, suspended))
         flash(f"{issuer.name} {'is suspended' if suspended else 'may issue again'}.")
+    return redirect(url_for(".index"))
+
+
+@pages.post("/operator/outside")
+@allow(Who.OPERATOR)
+def decide_address() -> ResponseReturnValue:
+    outside.decide(current_db(), request.form.get("origin", ""), approved="approve" in request.form)
+    flash("Saved.")
     return redirect(url_for(".index"))
 
 

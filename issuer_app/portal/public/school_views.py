@@ -3,6 +3,7 @@
 from flask import Blueprint, render_template
 from flask.typing import ResponseReturnValue
 
+from issuer_app.badges.keys import BadgeKey
 from issuer_app.chain import keys
 from issuer_app.governance import applications
 from issuer_app.portal.access import Who, allow
@@ -20,7 +21,9 @@ pages = Blueprint("directory", __name__)
 @allow(Who.ANYONE)
 def index() -> ResponseReturnValue:
     issuers = cached("issuers", lambda: current_site().chain.registry.issuers())
-    return render_template("public/schools.html", issuers=issuers)
+    site = current_site()
+    dids = {one.address: BadgeKey.of(site.vault, one).did for one in services.all_schools(site.db)}
+    return render_template("public/schools.html", issuers=issuers, dids=dids)
 
 
 @pages.route("/apply", methods=GET_POST)

@@ -9,6 +9,7 @@ from issuer_app.portal.staff import (
     privacy_views,
     reinstating_views,
     school_views,
+    standards_views,
     student_views,
 )
 
@@ -21,5 +22,6 @@ PAGES = [
     privacy_views.pages,
     reinstating_views.pages,
     school_views.pages,
+    standards_views.pages,
     student_views.pages,
 ]

@@ -48,7 +48,7 @@ def save() -> ResponseReturnValue:
             else _page(design, str(fault))
         )
     if live:
-        return {"fault": None}
+        return {"fault": None, "note": services.nonconformity(design)}
     chosen = "This design can now be chosen." if _name() else "New diplomas now get this design."
     flash(chosen if use else "The draft is saved. Diplomas get it once it is put into use.")
     return _back(_name())
@@ -124,6 +124,7 @@ def _page(design: Bundle, fault: str = "") -> str:
         bases=BUILT_IN,
         signatories=design_form.SIGNATORIES,
         fault=fault,
+        note="" if fault else services.nonconformity(design),
         name=_name(),
         names=services.names(site.db, school),
         in_use=services.current(site.db, school),

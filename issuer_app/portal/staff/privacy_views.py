@@ -7,7 +7,7 @@ from issuer_app.audit import log
 from issuer_app.awards import holders, queries
 from issuer_app.core.database import now
 from issuer_app.core.errors import Refusal
-from issuer_app.governance import seconding
+from issuer_app.governance import seconding, staffing
 from issuer_app.governance.models import Step
 from issuer_app.issuing import agreement
 from issuer_app.mail import queue as mail
@@ -97,7 +97,9 @@ def decline() -> ResponseReturnValue:
     db, school = current_db(), current_school()
     step = request.form.get("step", type=Step) or abort(400)
     seconding.withdraw(db, school, step, request.form.get("subject", ""))
-    log.write(db, school.id, "setting", current_account().email, f"not to {seconding.DEEDS[step]}")
+    staffing.announce(
+        db, school, current_account().email, f"drop the request to {seconding.DEEDS[step]}"
+    )
     flash("It will not be done.")
     return redirect(url_for(".queue"))
 

@@ -22,7 +22,7 @@ def may_proceed(step: Step, subject: str = "") -> bool:
         one for one in accounts.staff_of(db, school) if one.role is Role.APPROVER and one is not me
     ]
     how = "They have been asked." if others else "Your school has none yet: invite one under Staff."
-    flash(f"Not done yet: it takes a second approver to {seconding.DEEDS[step]}. {how}", "error")
+    flash(f"Not done yet: it takes a second approver to {seconding.DEEDS[step]}. {how}")
     return False
 
 
@@ -33,7 +33,7 @@ def listed() -> Iterator[tuple[Proposal, str, str]]:
             yield one, "Switch the second-person rule off", url_for("schools.staff")
         elif one.step is Step.SHORTEN_RETENTION:
             url = url_for("staff_privacy.policy", months=one.subject)
-            yield one, f"Shorten the retention period to {one.subject} months", url
+            yield one, seconding.deed_of(one.step, one.subject).capitalize(), url
         elif student := current_db().get(Student, one.subject):
             yield (
                 one,

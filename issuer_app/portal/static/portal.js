@@ -28,10 +28,10 @@ function previewLive(form) {
 
   async function save() {
     let fault = "The preview could not be made. Reload the page, or try a smaller file.";
-    let key;
+    let key, note;
     try {
       const answer = await fetch(withQuery(location.href, "live"), { method: "POST", body: new FormData(form) });
-      ({ fault, key } = await answer.json());
+      ({ fault, key, note } = await answer.json());
     } catch {
       // The message above stands.
     }
@@ -39,6 +39,7 @@ function previewLive(form) {
     form.querySelector("[aria-invalid]")?.removeAttribute("aria-invalid");
     if (key) form.elements[key]?.setAttribute("aria-invalid", "true");
     if (fault) return;
+    document.getElementById("design-note").textContent = note;
     picture.src = withQuery(picture.src, "at", Date.now());
     document.getElementById("design-draft").hidden = false;
   }

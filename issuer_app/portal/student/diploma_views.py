@@ -20,6 +20,7 @@ from issuer_app.portal import secret_links, sessions
 from issuer_app.portal.access import Who, allow, current_address
 from issuer_app.portal.forms import EmailForm, Form, form_page, refusals_shown, text
 from issuer_app.portal.mailed_links import mail_a_link
+from issuer_app.portal.sso_links import sso_links
 from issuer_app.portal.student.own import own_diploma, own_record, own_records
 from issuer_app.sharing import public_links
 from issuer_app.students import access
@@ -38,7 +39,9 @@ def sign_in() -> ResponseReturnValue:
         with refusals_shown(form.email):
             return mail_a_link(Kind.STUDENT_LINK, text(form.email), "If that address has diplomas")
     lead = "Give the address that your school has for you, or the private one that you added."
-    return form_page(form, "Get your diplomas", "Send me a link", lead)
+    return form_page(
+        form, "Get your diplomas", "Send me a link", lead, schools=sso_links("student")
+    )
 
 
 @secret_links.route(pages, links.PATHS[Purpose.STUDENT])
@@ -68,7 +71,7 @@ def enter(token: str) -> ResponseReturnValue:
 def index() -> ResponseReturnValue:
     site, form, address, students = current_site(), EmailForm(), current_address(), own_records()
     if form.validate_on_submit():
-        throttle("5/hour", address)
+        throttle("5/hour", " ".join(one.id for one in students))
         with refusals_shown(form.email):
             access.offer_private(site.db, students, address, text(form.email))
             flash("We have sent a link to that address. Open it to confirm.")

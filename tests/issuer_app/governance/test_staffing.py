@@ -73,7 +73,7 @@ def test_each_change_is_logged_and_mailed_to_the_other_approvers(portal, two):
     ]
     assert logged(bob)[-5:] == deeds
     mailed = " ".join(" ".join(letter.text.split()) for letter in portal.letters(bob.email))
-    assert [f"{ann.email} has chosen {deed}" in mailed for deed in deeds] == [True] * 5
+    assert [f"by {ann.email}: {deed[3:]}." in mailed for deed in deeds] == [True] * 5
 
 
 def test_ending_the_rule_takes_two(portal, two):
@@ -106,7 +106,9 @@ def test_a_shorter_retention_period_takes_two_who_want_the_same(two):
     for staff, months, done in (
         (ann, 12, False),
         (bob, 1, False),
-        (bob, 12, True),
+        (bob, 12, False),
+        (ann, 1, False),
+        (bob, 1, True),
         (ann, 24, True),
     ):
         page = staff.post_form("/school/privacy", retention_months=months)

@@ -19,6 +19,7 @@ from issuer_app.issuing.own_pdfs import OwnPdfs
 from issuer_app.operations import key_rotation
 from issuer_app.rosters.reader import read_roster
 from issuer_app.schools.services import get_school
+from tests.certificates import pkcs12_file
 from tests.installation import roster_of, row
 from tests.issuer_app.designs.test_designs import finished_pdf
 from tests.portal import Portal, path_of
@@ -66,6 +67,9 @@ def test_everything_moves_to_the_new_key_and_old_hashes_and_links_still_count(po
     headers, link = portal.token() | {"Idempotency-Key": "once"}, portal.link(lee["email"])
     portal.visitor().post("/api/v1/diplomas", json={"diplomas": [AWARD]}, headers=headers)
     host.run("treasury", "create")
+    host.run("school", "badges", "north", "--new-key")
+    host.run("school", "seal", "north", "--pkcs12", host.write("a.p12", pkcs12_file()))
+    host.run("school", "sso", "north", "--issuer=https://login.example.edu", "--client-id=portal")
     own, pdf = roster_of(row(file="a.pdf")), host.write("a.pdf", finished_pdf("Ana Silva"))
     staff.upload(own, pdfs=(io.BytesIO(pdf.read_bytes()), "a.pdf"))
     rows = read_roster(own.encode(), with_files=True).rows

@@ -68,6 +68,8 @@ def norths(portal):
         "kind": "png",
         "line": 2,
         "slug": "north",
+        "role": "staff",
+        "number": 9,
     }
 
 

@@ -85,11 +85,31 @@ def test_work_waits_at_the_budget_and_goes_on_when_it_is_raised(station):
     station.run(minutes=25)
     assert (station.states(), paid(station)) == ({"pending"}, {})
     assert station.alerts() == ["Alert: a school's budget"]
-    assert "used this month" in station.portal.staff().get(f"/cohorts/{cohort}").text
+    assert "does not cover the fee" in station.portal.staff().get(f"/cohorts/{cohort}").text
     operator = station.portal.operator()
     operator.press(operator.get("/operator/treasury/"), "Save", {"North University": "0,01"})
     station.run(minutes=1)
     assert station.states() == {"issued"}
+
+
+def test_an_empty_treasury_decides_nothing_that_a_later_budget_would_forbid(station):
+    treasury = station.with_treasury(0)
+    station.order()
+    station.run(minutes=1)
+    assert paid(station) == {}
+    station.host.run("school", "budget", "north", "0.000001")
+    station.fund(treasury)
+    station.run(minutes=10)
+    assert (paid(station), station.balance(station.signer)) == ({}, 0)
+
+
+def test_withdrawing_needs_a_real_address_and_a_yes(station):
+    treasury, host, to = station.with_treasury(), station.host, station.host.owners["north"].address
+    for arguments in (["0x" + "00" * 20, "--yes"], [treasury, "--yes"], [to]):
+        host.run("treasury", "withdraw", *arguments, fails=True)
+    assert station.balance(treasury) == ETHER
+    host.run("treasury", "withdraw", to, "--yes")
+    assert station.balance(to) > 0.99 * ETHER
 
 
 def test_a_budget_starts_afresh_each_month(station):

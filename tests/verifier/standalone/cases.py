@@ -7,6 +7,9 @@ from hashlib import sha256
 
 from diploma_format import MAX_FILE_BYTES, split_proof
 from diploma_format.record import MAX_RECORD_BYTES
+from diploma_format.render import Renderer
+from diploma_format.slot import MARKER
+from tests.certificates import sealed
 from tests.chains import plain_pdf
 
 LONG_AGO = datetime(2020, 1, 1, tzinfo=UTC)
@@ -28,6 +31,17 @@ class School:
     @cached_property
     def proof_line(self):
         return re.search(b"%diploma-proof.*\n", self.genuine)[0]
+
+    @cached_property
+    def sealed(self):
+        def render(record):
+            return sealed(Renderer().render(record))
+
+        return self.world.diploma(render=render, created_at=LONG_AGO, sealed=True)
+
+    def in_slot(self, offset, text):
+        at = self.sealed.find(MARKER) + len(MARKER) + offset
+        return self.sealed[:at] + text + self.sealed[at + len(text) :]
 
     def unissued(self, **changes):
         return plain_pdf(self._record._replace(**changes))
@@ -73,6 +87,10 @@ _CHAIN, _DETAILS = rb'"chain_id":\d+', rb'"details":\{\}'
 
 _BY_VERDICT = {
     "valid": {
+        "sealed": lambda s: s.sealed,
+        "a slot in a file that is not sealed": lambda s: s.issues(
+            details={"x": MARKER.decode() + "01" * 1025}
+        ),
         "in a cohort": lambda s: s.genuine,
         "by itself": lambda s: s.issues(),
         "reinstated": lambda s: s.reinstated(),
@@ -96,6 +114,7 @@ _BY_VERDICT = {
         "another school's name": lambda s: s.issues(issuer_name="Oxford " * 60),
     },
     "altered": {
+        "sealed, with a suffix": lambda s: s.sealed + b"% more\n",
         "CRLF": lambda s: s.genuine.replace(b"\n", b"\r\n"),
         "CRCRLF": lambda s: s.genuine.replace(b"\n", b"\r\r\n"),
         "CR": lambda s: s.genuine.replace(b"\n", b"\r"),
@@ -106,6 +125,10 @@ _BY_VERDICT = {
         "and of another name": lambda s: s.issues(issuer_name="Yale") + b" ",
     },
     "not_registered": {
+        "text after a slot's proof": lambda s: s.in_slot(2049, b"1"),
+        "a slot with too many hashes": lambda s: s.in_slot(0, b"21"),
+        "a slot in lower case": lambda s: s.in_slot(2, s.sealed.partition(MARKER)[2][2:66].lower()),
+        "two slots": lambda s: s.in_slot(2100, MARKER),
         "never issued": lambda s: s.unissued(recipient_name="Eve"),
         "another name": lambda s: s.genuine.replace(b"Ana", b"Eve"),
         "another page": lambda s: s.genuine.replace(b"endstream", b"endstreaM"),
@@ -133,6 +156,9 @@ _BY_VERDICT = {
         ),
     },
     "not_a_diploma": {
+        "sealed in the first format": lambda s: s.writes(rb'"id"', b'"sealed":true,"id"'),
+        "sealed is false": lambda s: s.unissued(sealed=True).replace(b":true", b":false"),
+        "sealed is a number": lambda s: s.unissued(sealed=True).replace(b":true", b":1"),
         "empty": lambda s: b"",
         "not a PDF": lambda s: b"Dear Sir",
         "printed to PDF": lambda s: b"%PDF-1.4\nstartxref\n9\n%%EOF\n",

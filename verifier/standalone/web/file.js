@@ -1,11 +1,14 @@
-// The record, the digest and the root of a file. Mirrors diploma_format/file.py and tree.py.
+// The record, the digest and the root of a file. Mirrors diploma_format/file.py, slot.py and tree.py.
 
 import { fromBinary, fromHex, sha256 } from "./bytes.js";
 import { NotADiploma } from "./errors.js";
 import { RECORD_START, readRecord } from "./record.js";
 
 export const MAX_FILE_BYTES = 25_000_000;
+export const SLOT_MARKER = "6469706C6F6D612D70726F6F662D736C6F74";
 
+const SLOT_HASHES = 32;
+const SLOT_DIGITS = 2 + 64 * SLOT_HASHES;
 const PROOF_LINE = /^%diploma-proof((?: [0-9a-f]{64}){1,32})\n$/;
 
 /** Reads a binary string. Throws NotADiploma or NewerFormat. */
@@ -14,7 +17,7 @@ export async function readDiploma(data) {
     throw new NotADiploma(`The file is over ${MAX_FILE_BYTES / 1e6} MB; no diploma is.`);
   }
   const record = readRecord(recordLine(data));
-  const { content, proof } = splitProof(data);
+  const { content, proof } = record.sealed ? splitSlot(data) : splitProof(data);
   const digest = await sha256(fromBinary(content));
   return {
     record,
@@ -32,6 +35,20 @@ function splitProof(data) {
   const line = end > 0 && PROOF_LINE.exec(data.slice(start, end));
   if (!line) return { content: data, proof: [] };
   return { content: data.slice(0, start) + data.slice(end), proof: line[1].trim().split(" ") };
+}
+
+function splitSlot(data) {
+  const [before, rest, another] = data.split(SLOT_MARKER, 3);
+  const text = rest?.slice(0, SLOT_DIGITS) ?? "";
+  const count = parseInt(text.slice(0, 2), 16);
+  const whole = text.length === SLOT_DIGITS && /^[0-9A-F]+$/.test(text) && another === undefined;
+  if (!whole || count > SLOT_HASHES || /[^0]/.test(text.slice(2 + 64 * count))) {
+    return { content: data, proof: [] };
+  }
+  return {
+    content: before + SLOT_MARKER + "0".repeat(SLOT_DIGITS) + rest.slice(SLOT_DIGITS),
+    proof: text.slice(2).toLowerCase().match(/.{64}/g).slice(0, count),
+  };
 }
 
 async function rootFrom(digest, proof) {

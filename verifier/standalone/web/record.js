@@ -27,7 +27,9 @@ export function readRecord(line) {
   }
   const createdAt = text(fields, "created_at", TIME);
   const awardedOn = text(fields, "awarded_on", DATE);
-  const expires = fields.get("format") === "diploma/2";
+  const second = fields.get("format") === "diploma/2";
+  const sealed = second && fields.get("sealed") === true;
+  const expires = second && (fields.has("expires_on") || !sealed);
   const expiresOn = expires ? text(fields, "expires_on", DATE) : null;
   if (![createdAt.slice(0, 10), awardedOn, expiresOn ?? awardedOn].every(exists)) {
     throw malformed("it holds a date that does not exist");
@@ -46,9 +48,11 @@ export function readRecord(line) {
     awardedOn,
     expiresOn,
     details,
+    sealed,
   };
   // Every key that the format has was found above, so counting finds any other.
-  if (fields.size !== NUMBER_OF_KEYS + expires || issuer.size !== 2 || recipient.size !== 1) {
+  const keys = NUMBER_OF_KEYS + expires + sealed;
+  if (fields.size !== keys || issuer.size !== 2 || recipient.size !== 1) {
     throw malformed("it holds a key that the format does not have");
   }
   return record;
