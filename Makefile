@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint bench fuzz contract tools
+.PHONY: demo test lint bench fuzz contract catalogues tools
 
 demo: .venv/installed
 	$(BIN)/diploma --data demo-data demo
@@ -25,6 +25,9 @@ fuzz: .venv/installed-dev
 
 contract: .venv/installed-dev
 	$(BIN)/python -m registry_contract.compiler
+
+catalogues: .venv/installed
+	$(BIN)/python -m issuer_app.languages $(NEW)
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed. Name one with PYTHON=.")'

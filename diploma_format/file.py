@@ -10,6 +10,7 @@ from typing import NamedTuple
 from diploma_format import slot
 from diploma_format.errors import FormatError, NoRecord, NotADiploma
 from diploma_format.record import RECORD_START, Record
+from diploma_format.translation import _
 from diploma_format.tree import root_from
 
 MAX_FILE_BYTES = 25_000_000
@@ -46,7 +47,9 @@ class Diploma(NamedTuple):
 def read_diploma(data: bytes) -> Diploma:
     """Read a diploma's bytes. Raises `NotADiploma` or `NewerFormat`."""
     if len(data) > MAX_FILE_BYTES:
-        raise NotADiploma(f"The file is over {MAX_FILE_BYTES // 10**6} MB; no diploma is.")
+        raise NotADiploma(
+            _("The file is over {limit} MB; no diploma is.", limit=MAX_FILE_BYTES // 10**6)
+        )
     record = Record.from_line(_record_line(data))
     content, proof = split_proof(data)
     attested = data.find(b"startxref", 0, data.find(RECORD_START)) >= 0
@@ -96,22 +99,22 @@ def _is_cut_short(data: bytes) -> bool:
 
 
 def _record_line(data: bytes) -> bytes:
-    _, found, rest = (b"\n" + data).partition(b"\n" + RECORD_START)
+    _before, found, rest = (b"\n" + data).partition(b"\n" + RECORD_START)
     if not found:
         raise NoRecord(_why_no_record(data))
     if b"\n" + RECORD_START in rest:
-        raise NotADiploma("The file holds more than one diploma record.")
+        raise NotADiploma(_("The file holds more than one diploma record."))
     return RECORD_START + rest.partition(b"\n")[0]
 
 
 def _why_no_record(data: bytes) -> str:
     if not data:
-        return "The file is empty."
+        return _("The file is empty.")
     if b"%PDF-" not in data[:1024]:
-        return "The file is not a PDF."
+        return _("The file is not a PDF.")
     if _is_cut_short(data):
-        return "The PDF is cut short, as after a failed download, and holds no diploma record."
-    return (
-        "This PDF holds no diploma record. Re-saving, printing to PDF or scanning a diploma "
-        "removes it."
+        return _("The PDF is cut short, as after a failed download, and holds no diploma record.")
+    return _(
+        "This PDF holds no diploma record. Re-saving, printing to PDF or scanning a "
+        "diploma removes it."
     )

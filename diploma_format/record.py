@@ -10,6 +10,7 @@ from datetime import date, datetime, timezone
 from typing import Any, NamedTuple
 
 from diploma_format.errors import NewerFormat, NotADiploma
+from diploma_format.translation import _
 
 FORMAT = "diploma/1"
 ATTACHMENT_NAME = "diploma.json"
@@ -173,8 +174,11 @@ def _parse(line: bytes) -> dict[str, Any]:
         raise _malformed("it names no format version")
     if version[1] not in (b"1", b"2"):
         raise NewerFormat(
-            f"This file is in format diploma/{version[1].decode()}, which is newer than this "
-            "verifier. Get a newer verifier."
+            _(
+                "This file is in format diploma/{version}, which is newer than this verifier. "
+                "Get a newer verifier.",
+                version=version[1].decode(),
+            )
         )
     if len(line) > MAX_RECORD_BYTES:
         raise _malformed(f"it is longer than {MAX_RECORD_BYTES:,} bytes")
@@ -211,4 +215,4 @@ def _text(fields: dict[str, Any], key: str, pattern: str | None = None) -> str:
 
 
 def _malformed(cause: str) -> NotADiploma:
-    return NotADiploma(f"The diploma record in this file is malformed: {cause}.")
+    return NotADiploma(_("The diploma record in this file is malformed: {cause}.", cause=cause))

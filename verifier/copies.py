@@ -9,6 +9,7 @@ from datetime import timedelta
 from diploma_format import MAX_FILE_BYTES, NotACode
 from diploma_format.code import links_in
 from diploma_format.code.links import digits_in
+from diploma_format.translation import _
 from verifier import scanning, wording
 from verifier.codes import verify_codes
 from verifier.facts import Source
@@ -30,11 +31,11 @@ def with_codes(
         codes = verify_codes(found[:MAX_CODES], sources, max_age)
         return result._replace(
             codes=tuple(sorted(codes, key=lambda one: one.verdict is Verdict.VALID)),
-            notes=() if whole and len(found) <= MAX_CODES else (wording.PARTLY_SEARCHED,),
+            notes=() if whole and len(found) <= MAX_CODES else (_(wording.PARTLY_SEARCHED),),
         )
     if not searched:
         return result
-    failure = wording.NO_CODE if whole else wording.NOT_SEARCHED
+    failure = _(wording.NO_CODE if whole else wording.NOT_SEARCHED)
     if scanning.is_picture(data):
         return result._replace(message=failure)
     return result._replace(notes=(*result.notes, failure))

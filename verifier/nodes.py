@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from hashlib import sha256
 
+from diploma_format.translation import _
 from registry_contract.artifacts.selectors import VIEWS
 from verifier import abi
 from verifier.facts import Entry, Facts, Issuer, Subject, Unavailable, registry_address
@@ -42,7 +43,7 @@ class Nodes:
         claims = [(d.record.issuer_address.lower(), d.issuer_name) for d in diplomas]
         roots = [diploma.root for diploma in diplomas]
         wanted: dict[str, set[bytes]] = {}
-        for (address, _), diploma, root in zip(claims, diplomas, roots):
+        for (address, _name), diploma, root in zip(claims, diplomas, roots):
             wanted.setdefault(address, set()).update((root, diploma.digest))
         try:
             issuers = {address: state.issuer(address) for address in wanted}
@@ -50,7 +51,10 @@ class Nodes:
             held = {claim for claim in set(claims) if claim[1] and state.held_name(*claim)}
         except ValueError:
             raise Unavailable(
-                f"The node's answers for {self.registry} are not a diploma registry's."
+                _(
+                    "The node's answers for {registry} are not a diploma registry's.",
+                    registry=self.registry,
+                )
             ) from None
         return [
             Facts(

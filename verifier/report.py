@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from diploma_format import Record
 from diploma_format.labels import label
+from diploma_format.translation import N_, _, ngettext
 from verifier import wording
 from verifier.results import Result, Verdict
 
@@ -38,48 +39,56 @@ def harmless(text: str) -> str:
 def headline(result: Result) -> str:
     """The answer in a few words. For a copy, it is that of the code in it."""
     shown = result.code or result
-    if shown.message in (wording.NO_CODE, wording.NOT_SEARCHED):
-        return wording.NO_CODE_HEADLINE  # The picture may well be of a real diploma.
-    return (wording.CODE_HEADLINES if shown.of_code else wording.HEADLINES)[shown.verdict]
+    if shown.message in (_(wording.NO_CODE), _(wording.NOT_SEARCHED)):
+        return _(wording.NO_CODE_HEADLINE)  # The picture may well be of a real diploma.
+    return _((wording.CODE_HEADLINES if shown.of_code else wording.HEADLINES)[shown.verdict])
 
 
 def in_brief(result: Result) -> str:
     """What a tally of several results counts this one as."""
     if result.code:
-        return f"copied (code: {in_brief(result.code)})"
-    return wording.HEADLINES[result.verdict].lower()
+        return _("copied (code: {verdict})", verdict=in_brief(result.code))
+    words = _(wording.HEADLINES[result.verdict])
+    return words[0].lower() + words[1:]
 
 
 def about_copy(result: Result) -> str:
     """What the reader must know of a file, before the answers for the codes in it."""
     each = ", ".join(map(in_brief, result.codes))
-    several = [f"It holds {len(result.codes)} codes: {each}."] if result.codes[1:] else []
-    return " ".join([wording.A_COPY, *several, *result.notes])
+    several = _("It holds {number} codes: {each}.", number=len(result.codes), each=each)
+    return " ".join([_(wording.A_COPY), *[several] * (len(result.codes) > 1), *result.notes])
 
 
 def sections(result: Result) -> list[Section]:
     """The school first, then the award, as fact or as claim, then what the registry says."""
     school, award, details = [*_school(result)], [*_award(result)], [*_details(result)]
     if result.verdict in (Verdict.VALID, Verdict.EXPIRED):
-        found = [Section("", school + award), Section("Further details", details)]
+        found = [Section("", school + award), Section(_("Further details"), details)]
     else:
-        record, noun = result.record, "code" if result.of_code else "file"
-        named = [("School", record.issuer_name)] if isinstance(record, Record) else []
+        record = result.record
+        claims = (
+            N_("The code claims, unconfirmed")
+            if result.of_code
+            else N_("The file claims, unconfirmed")
+        )
+        named = [(_("School"), record.issuer_name)] if isinstance(record, Record) else []
         found = [
             Section("", school),
-            Section(f"The {noun} claims, unconfirmed", _cut(named + award)),
-            Section("Further details that it claims", _cut(details)),
+            Section(_(claims), _cut(named + award)),
+            Section(_("Further details that it claims"), _cut(details)),
         ]
-    return [one for one in [*found, Section("In the registry", [*_standing(result)])] if one.rows]
+    return [
+        one for one in [*found, Section(_("In the registry"), [*_standing(result)])] if one.rows
+    ]
 
 
 def technical_rows(result: Result) -> Iterator[tuple[str, str]]:
     if result.digest:
-        yield "Leaf" if result.of_code else "Digest", result.digest
+        yield _("Leaf") if result.of_code else _("Digest"), result.digest
     if result.original and result.original.digest:
-        yield "Issued digest", result.original.digest
+        yield _("Issued digest"), result.original.digest
     if result.issuer:
-        yield "Issuer", result.issuer.address
+        yield _("Issuer"), result.issuer.address
 
 
 def describe(result: Result) -> str:
@@ -107,21 +116,26 @@ def _body(result: Result) -> Iterator[str]:
 
 def _school(result: Result) -> Iterator[tuple[str, str]]:
     if issuer := result.issuer:
-        yield "Issued by", issuer.name
+        yield _("Issued by"), issuer.name
         if issuer.website:
-            yield "Website", issuer.website
+            yield _("Website"), issuer.website
 
 
 def _award(result: Result) -> Iterator[tuple[str, str]]:
     if record := result.record:
-        yield "Awarded to", record.recipient_name
-        yield "Qualification", record.qualification
-        yield "Awarded on", record.awarded_on.isoformat()
+        yield _("Awarded to"), record.recipient_name
+        yield _("Qualification"), record.qualification
+        yield _("Awarded on"), record.awarded_on.isoformat()
         if record.expires_on:
-            yield "Valid until", record.expires_on.isoformat()
-        yield "Diploma ID", record.id
+            yield _("Valid until"), record.expires_on.isoformat()
+        yield _("Diploma ID"), record.id
         if not isinstance(record, Record) and record.hidden_details:
-            yield "Not covered", wording.count(record.hidden_details, "further detail")
+            yield (
+                _("Not covered"),
+                ngettext(
+                    "{number} further detail", "{number} further details", record.hidden_details
+                ),
+            )
 
 
 def _details(result: Result) -> Iterator[tuple[str, str]]:
@@ -131,11 +145,11 @@ def _details(result: Result) -> Iterator[tuple[str, str]]:
 
 def _standing(result: Result) -> Iterator[tuple[str, str]]:
     if result.issued_at:
-        yield "Registered", wording.minute(result.issued_at)
+        yield _("Registered"), wording.minute(result.issued_at)
     if result.revoked_at:
-        yield "Revoked", wording.minute(result.revoked_at)
+        yield _("Revoked"), wording.minute(result.revoked_at)
     if result.as_of:
-        yield "As of", wording.as_of(result.as_of)
+        yield _("As of"), wording.as_of(result.as_of)
 
 
 def _cut(rows: list[tuple[str, str]]) -> list[tuple[str, str]]:

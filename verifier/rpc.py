@@ -12,6 +12,7 @@ from http.client import HTTPException
 from typing import Any, NamedTuple
 from urllib.parse import unquote, urlsplit
 
+from diploma_format.translation import _
 from registry_contract.refusals import BUSY_STATUSES, is_passing
 from registry_contract.urls import check_node_url, node_label, without_secrets
 from verifier.facts import LAST_SECOND, AsOf, Unavailable, moment
@@ -92,10 +93,10 @@ class Node:
         return value
 
     def failure(self, what: str) -> Unavailable:
-        return Unavailable(f"The node at {self.label} {what}.")
+        return Unavailable(_("The node at {node} {failed}.", node=self.label, failed=what))
 
     def nonsense(self) -> Unavailable:
-        return self.failure("gave an answer that makes no sense")
+        return self.failure(_("gave an answer that makes no sense"))
 
     def _answer(self, body: bytes) -> Any:
         status, answer = self._post(body)
@@ -104,7 +105,7 @@ class Node:
             failure = self.failure(f"answered with HTTP {status}{cause}")
             raise _Passing(failure) if status in BUSY_STATUSES else failure
         if not answer.strip():
-            raise self.failure("gave an empty answer")
+            raise self.failure(_("gave an empty answer"))
         try:
             response = json.loads(answer)
         except (ValueError, RecursionError):
@@ -133,9 +134,13 @@ class Node:
         except (OSError, HTTPException, ValueError) as error:
             cause = getattr(error, "reason", None) or error
             if isinstance(cause, socket.timeout):
-                raise self.failure(f"did not answer within {self._timeout:g} seconds") from None
+                raise self.failure(
+                    _("did not answer within {seconds} seconds", seconds=format(self._timeout, "g"))
+                ) from None
             said = getattr(cause, "strerror", None) or cause
-            raise self.failure(f"could not be reached: {self._quote(said)}") from None
+            raise self.failure(
+                _("could not be reached: {cause}", cause=self._quote(said))
+            ) from None
 
     def _quote(self, said: object) -> str:
         return without_secrets(str(said), self._url)[:200].rstrip(".")

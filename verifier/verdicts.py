@@ -7,6 +7,7 @@ from datetime import datetime, timedelta
 from typing import NamedTuple
 
 from diploma_format import Diploma, FormatError, NewerFormat, NotACode
+from diploma_format.translation import _
 from verifier import wording
 from verifier.facts import Facts, Issuer, Subject, Unavailable, moment
 from verifier.results import Result, Verdict
@@ -92,11 +93,11 @@ def _unreadable(error: FormatError, originals: Sequence[Result]) -> Result:
     if isinstance(error, NewerFormat):
         return Result(Verdict.UNDETERMINED, str(error))
     if isinstance(error, NotACode):
-        return Result(Verdict.NOT_A_DIPLOMA, f"{error} {wording.SCAN_AGAIN}")
+        return Result(Verdict.NOT_A_DIPLOMA, f"{error} {_(wording.SCAN_AGAIN)}")
     for original in originals:
         if original.verdict is Verdict.UNDETERMINED:  # It may be a real diploma, damaged in mail.
             return Result(Verdict.UNDETERMINED, original.message)
-    return Result(Verdict.NOT_A_DIPLOMA, f"{error} {wording.ASK_FOR_ORIGINAL}")
+    return Result(Verdict.NOT_A_DIPLOMA, f"{error} {_(wording.ASK_FOR_ORIGINAL)}")
 
 
 def _predates(facts: Facts, diploma: Subject, now: datetime) -> bool:

@@ -6,140 +6,183 @@ from collections.abc import Iterator
 from datetime import date, datetime, timedelta
 
 from diploma_format import Record
+from diploma_format.translation import N_, _, ngettext
 from verifier.facts import DEVELOPMENT_CHAINS, AsOf, Facts, Issuer, PlacedCode, Subject
 from verifier.results import Result, Verdict
 
 HEADLINES = {
-    Verdict.VALID: "Valid",
-    Verdict.REVOKED: "Revoked",
-    Verdict.EXPIRED: "Expired",
-    Verdict.NOT_REGISTERED: "Not registered",
-    Verdict.ALTERED: "Altered",
-    Verdict.ISSUER_MISMATCH: "Not from the school it names",
-    Verdict.UNTRUSTED_REGISTRY: "Untrusted registry",
-    Verdict.NOT_A_DIPLOMA: "Not a diploma",
-    Verdict.UNDETERMINED: "Could not be checked",
+    Verdict.VALID: N_("Valid"),
+    Verdict.REVOKED: N_("Revoked"),
+    Verdict.EXPIRED: N_("Expired"),
+    Verdict.NOT_REGISTERED: N_("Not registered"),
+    Verdict.ALTERED: N_("Altered"),
+    Verdict.ISSUER_MISMATCH: N_("Not from the school it names"),
+    Verdict.UNTRUSTED_REGISTRY: N_("Untrusted registry"),
+    Verdict.NOT_A_DIPLOMA: N_("Not a diploma"),
+    Verdict.UNDETERMINED: N_("Could not be checked"),
 }
 CODE_HEADLINES = {
     **HEADLINES,
-    Verdict.VALID: "Valid code: compare it with the page",
-    Verdict.NOT_A_DIPLOMA: "Not a diploma's code",
+    Verdict.VALID: N_("Valid code: compare it with the page"),
+    Verdict.NOT_A_DIPLOMA: N_("Not a diploma's code"),
 }
-ASK_FOR_ORIGINAL = "Ask for the original file, exactly as it was downloaded."
-SCAN_AGAIN = "Scan the code again, or copy the whole link."
-A_COPY = (
+ASK_FOR_ORIGINAL = N_("Ask for the original file, exactly as it was downloaded.")
+SCAN_AGAIN = N_("Scan the code again, or copy the whole link.")
+A_COPY = N_(
     "This file is not the one that the school issued: it is a copy, or has been changed. "
     "Only what its code holds was checked."
 )
-PARTLY_SEARCHED = "Not all its pages and pictures were searched, so it may show further codes."
-NO_CODE_HEADLINE = "No code could be read"
-NO_CODE = "No code could be read in it. If the page has one, try a sharper picture of the code."
-NOT_SEARCHED = "It could not be searched for a code. Point a phone's camera at the code instead."
+PARTLY_SEARCHED = N_("Not all its pages and pictures were searched, so it may show further codes.")
+NO_CODE_HEADLINE = N_("No code could be read")
+NO_CODE = N_("No code could be read in it. If the page has one, try a sharper picture of the code.")
+NOT_SEARCHED = N_(
+    "It could not be searched for a code. Point a phone's camera at the code instead."
+)
 
 _NODE_LAG = timedelta(hours=1)
 
 
 def valid(diploma: Subject, issuer: Issuer) -> str:
     if isinstance(diploma, PlacedCode):
-        return (
-            f"{issuer.name} made the award below and has not revoked it. Anyone can copy a real "
-            "code onto a false page, so check that the page and the applicant's name agree with it."
+        return _(
+            "{school} made the award below and has not revoked it. Anyone can copy a real code "
+            "onto a false page, so check that the page and the applicant's name agree with it.",
+            school=issuer.name,
         )
-    return f"{issuer.name} issued this exact file and has not revoked it."
+    return _("{school} issued this exact file and has not revoked it.", school=issuer.name)
 
 
 def revoked(issuer: Issuer, when: datetime) -> str:
-    return (
-        f"{issuer.name} issued this diploma and revoked it on {when.date()}. Schools also revoke "
-        "a diploma to correct a mistake in it, so ask the graduate whether there is a newer one."
+    return _(
+        "{school} issued this diploma and revoked it on {day}. Schools also revoke a diploma "
+        "to correct a mistake in it, so ask the graduate whether there is a newer one.",
+        school=issuer.name,
+        day=when.date(),
     )
 
 
 def expired(issuer: Issuer, last_day: date) -> str:
-    return f"{issuer.name} issued this diploma, and it was valid until {last_day}."
+    return _(
+        "{school} issued this diploma, and it was valid until {day}.",
+        school=issuer.name,
+        day=last_day,
+    )
 
 
 def mismatch(issuer: Issuer) -> str:
-    return (
-        f"This file was registered by {issuer.name}, which has never had the name that the file "
-        "gives for its school. Do not accept it."
+    return _(
+        "This file was registered by {school}, which has never had the name that the file "
+        "gives for its school. Do not accept it.",
+        school=issuer.name,
     )
 
 
 def not_registered(diploma: Subject, facts: Facts) -> str:
-    recent = " If it was issued in the last few days, update the snapshot." if facts.offline else ""
+    recent = [_("If it was issued in the last few days, update the snapshot.")] * facts.offline
     if isinstance(diploma, PlacedCode):
-        return f"No school issued this code. It is false, or a digit has been changed.{recent}"
+        cause = _("No school issued this code. It is false, or a digit has been changed.")
+        return " ".join([cause, *recent])
     if diploma.cut_short:
-        return f"This file is cut short, as after a failed download. {ASK_FOR_ORIGINAL}"
-    return (
+        cause = _("This file is cut short, as after a failed download.")
+        return f"{cause} {_(ASK_FOR_ORIGINAL)}"
+    cause = _(
         "This exact file was not issued. Any change has this effect, and so does re-saving a real "
-        f"diploma, printing it to PDF or scanning it. {ASK_FOR_ORIGINAL}{recent}"
+        "diploma, printing it to PDF or scanning it."
     )
+    return " ".join([cause, _(ASK_FOR_ORIGINAL), *recent])
 
 
 def altered(original: Result) -> str:
-    state = {
-        Verdict.VALID: "is valid",
-        Verdict.REVOKED: "has been revoked",
-        Verdict.EXPIRED: "has expired",
-        Verdict.ISSUER_MISMATCH: "is not from the school it names",
-    }[original.verdict]
-    return (
+    change = _(
         "This file was changed after it was issued, as mail programs and PDF viewers sometimes do. "
-        f"Do not rely on what it shows. The issued file can be recovered from it, and {state}."
+        "Do not rely on what it shows."
     )
+    recovered = {
+        Verdict.VALID: _("The issued file can be recovered from it, and is valid."),
+        Verdict.REVOKED: _("The issued file can be recovered from it, and has been revoked."),
+        Verdict.EXPIRED: _("The issued file can be recovered from it, and has expired."),
+        Verdict.ISSUER_MISMATCH: _(
+            "The issued file can be recovered from it, and is not from the school it names."
+        ),
+    }
+    return f"{change} {recovered[original.verdict]}"
 
 
 def untrusted(diploma: Subject) -> str:
     record = diploma.record
-    which = f"registry {record.registry}" if isinstance(record, Record) else "a registry"
-    return (
-        f"This {_noun(diploma)} names {which} on chain {record.chain_id}, which is not one "
-        "that you trust. Anyone can set up a registry: add one only on the word of the school "
-        f"itself, never because a {_noun(diploma)} names it."
+    if isinstance(record, Record):
+        return _(
+            "This file names registry {registry} on chain {chain}, which is not one that you "
+            "trust. Anyone can set up a registry: add one only on the word of the school itself, "
+            "never because a file names it.",
+            registry=record.registry,
+            chain=record.chain_id,
+        )
+    return _(
+        "This code names a registry on chain {chain}, which is not one that you trust. Anyone can "
+        "set up a registry: add one only on the word of the school itself, never because a code "
+        "names it.",
+        chain=record.chain_id,
     )
 
 
 def other_chain(diploma: Subject, facts: Facts) -> str:
-    named = f"this {_noun(diploma)} names chain {diploma.record.chain_id}"
-    return f"The node serves chain {facts.chain_id}, but {named}."
+    chains = {"served": facts.chain_id, "named": diploma.record.chain_id}
+    if isinstance(diploma, PlacedCode):
+        return _("The node serves chain {served}, but this code names chain {named}.", **chains)
+    return _("The node serves chain {served}, but this file names chain {named}.", **chains)
 
 
 def too_old(facts: Facts, max_age: timedelta) -> str:
-    return (
-        f"{_horizon(facts)}, more than {max_age / timedelta(days=1):g} days ago, so it may miss a "
-        f"revocation. {_remedy(facts)}, or accept an older answer with a higher maximum age."
+    return _(
+        "{dated}, more than {days} days ago, so it may miss a revocation. {remedy}, or accept an "
+        "older answer with a higher maximum age.",
+        dated=_horizon(facts),
+        days=format(max_age / timedelta(days=1), "g"),
+        remedy=_remedy(facts),
     )
 
 
 def older_than_diploma(facts: Facts) -> str:
-    return f"{_horizon(facts)}, before this diploma was made. {_remedy(facts)}."
+    return _(
+        "{dated}, before this diploma was made. {remedy}.",
+        dated=_horizon(facts),
+        remedy=_remedy(facts),
+    )
 
 
 def notes(diploma: Subject, facts: Facts, now: datetime) -> Iterator[str]:
     """What else bears on a file or code that was issued."""
     if isinstance(diploma, PlacedCode):
         if hidden := diploma.record.hidden_details:
-            yield (
-                f"The diploma has {count(hidden, 'more detail')} that this code does not cover. "
-                "To check all of it, ask for the original PDF."
+            yield ngettext(
+                "The diploma has {number} more detail that this code does not cover. "
+                "To check all of it, ask for the original PDF.",
+                "The diploma has {number} more details that this code does not cover. "
+                "To check all of it, ask for the original PDF.",
+                hidden,
             )
     elif diploma.attested:
-        yield (
+        yield _(
             "The school made these pages elsewhere and attached this record. Nothing checks that "
             "the two agree, so compare the page with the fields here."
         )
     if facts.issuer and facts.held_name and facts.issuer.name != diploma.issuer_name:
-        yield f"The diploma carries another name that this school has had: {diploma.issuer_name}."
+        yield _(
+            "The diploma carries another name that this school has had: {name}.",
+            name=diploma.issuer_name,
+        )
     if facts.issuer and facts.issuer.suspended:
-        yield "This school is suspended from issuing new diplomas. Its earlier ones stand."
+        yield _("This school is suspended from issuing new diplomas. Its earlier ones stand.")
     if facts.offline:
-        yield f"{_horizon(facts)}. A later revocation would not show."
+        yield _("{dated}. A later revocation would not show.", dated=_horizon(facts))
     elif now - facts.as_of.time > _NODE_LAG:
-        yield f"{_horizon(facts)}, so it may be behind. A later revocation would not show."
+        yield _(
+            "{dated}, so it may be behind. A later revocation would not show.",
+            dated=_horizon(facts),
+        )
     if facts.chain_id in DEVELOPMENT_CHAINS:
-        yield "This registry is on a development chain, which is for trials only."
+        yield _("This registry is on a development chain, which is for trials only.")
 
 
 def minute(time: datetime) -> str:
@@ -147,21 +190,18 @@ def minute(time: datetime) -> str:
 
 
 def as_of(point: AsOf) -> str:
-    return f"{minute(point.time)}, block {point.block}"
+    return _("{time}, block {block}", time=minute(point.time), block=point.block)
 
 
 def count(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
-def _noun(diploma: Subject) -> str:
-    return "code" if isinstance(diploma, PlacedCode) else "file"
-
-
 def _horizon(facts: Facts) -> str:
-    source = "The snapshot" if facts.offline else "The node's newest block"
-    return f"{source} dates from {minute(facts.as_of.time)}"
+    if facts.offline:
+        return _("The snapshot dates from {time}", time=minute(facts.as_of.time))
+    return _("The node's newest block dates from {time}", time=minute(facts.as_of.time))
 
 
 def _remedy(facts: Facts) -> str:
-    return "Update the snapshot" if facts.offline else "Try another node"
+    return _("Update the snapshot") if facts.offline else _("Try another node")

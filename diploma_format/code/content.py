@@ -22,6 +22,7 @@ from diploma_format.code.encoding import (
 )
 from diploma_format.errors import FormatError, NewerFormat, NotACode
 from diploma_format.record import ID_ALPHABET, MAX_CHAIN_ID, Record, grouped_id, iso_time
+from diploma_format.translation import _
 
 _MAGIC, _VERSION = 0xD1, 1
 _HEAD = struct.Struct(">BBH")  # Magic, version, the length of the whole code.
@@ -84,11 +85,14 @@ class Code(NamedTuple):
         digits = links.digits_in(link)
         magic, version, length = _HEAD.unpack_from(links.from_digits(digits))
         if magic != _MAGIC or not version:
-            raise NotACode("These digits are not a diploma's code.")
+            raise NotACode(_("These digits are not a diploma's code."))
         if version > _VERSION:
             raise NewerFormat(
-                f"This code is in format diploma-code/{version}, which is newer than this "
-                "verifier. Get a newer verifier."
+                _(
+                    "This code is in format diploma-code/{version}, which is newer than this "
+                    "verifier. Get a newer verifier.",
+                    version=version,
+                )
             )
         if length > links.MAX_BYTES:
             raise damaged("it is too long")
@@ -150,7 +154,7 @@ class Code(NamedTuple):
     def to_bytes(self) -> bytes:
         rest = self._after_head()
         if (size := _HEAD.size + len(rest)) > links.MAX_BYTES:
-            raise FormatError("This is too much text for one link. Show fewer details.")
+            raise FormatError(_("This is too much text for one link. Show fewer details."))
         return _HEAD.pack(_MAGIC, _VERSION, size) + rest
 
     def link(self, page: str = "") -> str:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from hashlib import sha256
 
 from diploma_format.errors import NotACode
+from diploma_format.translation import N_, _
 
 NODE_BYTES = 20
 SALT_BYTES = 16
@@ -32,7 +33,7 @@ def text(value: str) -> bytes:
 
 
 def damaged(cause: str) -> NotACode:
-    return NotACode(f"This code is incomplete or damaged: {cause}.")
+    return NotACode(_("This code is incomplete or damaged: {cause}.", cause=_(cause)))
 
 
 class Reader:
@@ -44,7 +45,7 @@ class Reader:
     def take(self, count: int) -> bytes:
         start, self._position = self._position, self._position + count
         if self._position > len(self._data):
-            raise damaged("it ends too early")
+            raise damaged(N_("it ends too early"))
         return self._data[start : self._position]
 
     def number(self, least: int, most: int) -> int:
@@ -66,4 +67,4 @@ class Reader:
 
     def finish(self) -> None:
         if self._position != len(self._data):
-            raise damaged("it goes on after its end")
+            raise damaged(N_("it goes on after its end"))

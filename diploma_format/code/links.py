@@ -6,6 +6,7 @@ import re
 
 from diploma_format.code.encoding import damaged
 from diploma_format.errors import NotACode
+from diploma_format.translation import N_, _
 
 MAX_BYTES = 8000
 
@@ -31,9 +32,9 @@ def from_digits(digits: str, length: int = _GROUP_BYTES) -> bytes:
         start = len(data) // _GROUP_BYTES * _GROUP_DIGITS
         group = digits[start : start + _WIDTHS[size]]
         if len(group) < _WIDTHS[size]:
-            raise damaged("it ends too early")
+            raise damaged(N_("it ends too early"))
         if int(group) >> 8 * size:
-            raise damaged("a digit is missing or wrong")
+            raise damaged(N_("a digit is missing or wrong"))
         data += int(group).to_bytes(size, "big")
     return data
 
@@ -43,11 +44,13 @@ def digits_in(link: str) -> str:
     found: set[str] = set(re.findall(_IN_LINK, re.sub(_SPACES, "", link[:_MAX_LINK_CHARACTERS])))
     if not found:
         raise NotACode(
-            "This is not a diploma's link, which has # and then many digits. An ID cannot be "
-            "looked up, and a link that a portal mailed you is opened as it is."
+            _(
+                "This is not a diploma's link, which has # and then many digits. An ID cannot "
+                "be looked up, and a link that a portal mailed you is opened as it is."
+            )
         )
     if len(found) > 1:
-        raise NotACode("This holds several links. Check one at a time.")
+        raise NotACode(_("This holds several links. Check one at a time."))
     return found.pop()
 
 

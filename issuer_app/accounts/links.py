@@ -8,6 +8,7 @@ from datetime import timedelta
 from sqlalchemy import delete
 from sqlalchemy.orm import Session
 
+from diploma_format.translation import _
 from issuer_app.accounts.models import Link, Purpose
 from issuer_app.core.database import now, rows_changed
 from issuer_app.core.errors import Refusal
@@ -26,7 +27,7 @@ PATHS = {
 
 class LinkExpired(Refusal):
     def __init__(self, purpose: Purpose) -> None:
-        super().__init__("This link has expired or has been used. Ask for a new one.")
+        super().__init__(_("This link has expired or has been used. Ask for a new one."))
         self.purpose = purpose
 
 

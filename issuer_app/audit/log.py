@@ -11,6 +11,7 @@ from sqlalchemy import insert, select
 from sqlalchemy.orm import Session
 
 from diploma_format.record import iso_time
+from diploma_format.translation import N_
 from issuer_app.audit import hashes
 from issuer_app.audit.models import LogEntry
 from issuer_app.chain.connection import Chain
@@ -18,7 +19,7 @@ from issuer_app.core.database import now, table_of
 from issuer_app.schools import locking
 from issuer_app.schools.models import School
 
-THE_STUDENT = "the student"
+THE_STUDENT = N_("the student")
 
 _AT_ONCE = 2000
 _SAME_VISIT = timedelta(minutes=10)

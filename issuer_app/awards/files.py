@@ -8,6 +8,7 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from diploma_format import add_proof
+from diploma_format.translation import _
 from issuer_app.awards.models import Diploma, State, Stationery, StoredFile
 from issuer_app.core.database import insert_if_absent
 from issuer_app.core.errors import NotFound, Refusal
@@ -54,7 +55,7 @@ def stored_content(db: Session, vault: Vault, diploma: Diploma) -> bytes:
 def issued_file(db: Session, vault: Vault, diploma: Diploma) -> bytes:
     """The exact bytes that verify. Nobody gets them before the chain has confirmed."""
     if diploma.erased:
-        raise NotFound(f"Diploma {diploma.id} has been erased.")
+        raise NotFound(_("Diploma {id} has been erased.", id=diploma.id))
     if diploma.state is State.PENDING:
         raise NotReleased(f"Diploma {diploma.id} is still waiting for confirmation.")
     return stored_file(db, vault, diploma)

@@ -6,6 +6,7 @@ from itertools import islice
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
+from diploma_format.translation import N_
 from issuer_app.audit import log
 from issuer_app.awards import files, holders
 from issuer_app.awards.models import Diploma
@@ -17,7 +18,7 @@ from issuer_app.schools import locking
 from issuer_app.students.models import Student
 
 _AT_ONCE = 100
-_WHY = "to download the diploma"
+_WHY = N_("to download the diploma")
 
 
 def allow(db: Session, diploma: Diploma, who: str, why: str) -> None:

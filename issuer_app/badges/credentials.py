@@ -7,6 +7,7 @@ from uuid import NAMESPACE_URL, uuid5
 from diploma_format import Record
 from diploma_format.labels import label
 from diploma_format.record import iso_time
+from diploma_format.translation import N_, _
 from issuer_app.awards import files, handing_out, holders
 from issuer_app.awards.models import Diploma, State
 from issuer_app.badges import status
@@ -27,7 +28,7 @@ _NO_PAGE = "urn:diploma:code"
 def badge_of(site: Site, diploma: Diploma, shown: Collection[str], by: str) -> bytes:
     """The signed badge, with only these of the diploma's details. Handing it out is logged."""
     check_has_badge(diploma)
-    handing_out.allow(site.db, diploma, by, "to get the diploma as a badge")
+    handing_out.allow(site.db, diploma, by, N_("to get the diploma as a badge"))
     linkable, school = public_links.of(site, diploma), holders.holder(site.db, diploma).school
     record, key = linkable.record, BadgeKey.of(site.vault, school)
     if unknown := set(shown) - set(offered := details_of(record)):
@@ -53,7 +54,7 @@ def badge_of(site: Site, diploma: Diploma, shown: Collection[str], by: str) -> b
 def check_has_badge(diploma: Diploma) -> None:
     if diploma.state is not State.ISSUED or diploma.erased or diploma.part_of:
         raise Refusal(
-            "Only a valid diploma can be had as a badge, and no transcript or supplement."
+            _("Only a valid diploma can be had as a badge, and no transcript or supplement.")
         )
 
 

@@ -162,14 +162,19 @@ def check_page(slug: str, url: str) -> None:
 @click.argument("slug")
 @click.option("--message", help="The school's own words in the mail that brings a diploma.")
 @click.option("--reply-to", metavar="ADDRESS", help="Where graduates' replies go.")
+@click.option("--language", metavar="CODE", help="Such as de, for students who have chosen none.")
 @click.option("--test", metavar="ADDRESS", help="Send a sample to this address.")
-def mail(slug: str, message: str | None, reply_to: str | None, test: str | None) -> None:
+def mail(
+    slug: str, message: str | None, reply_to: str | None, language: str | None, test: str | None
+) -> None:
     """Show or set what the school's mail to graduates says."""
     with open_site().transaction() as db:
         hosted = services.get_school(db, slug)
         message = hosted.mail_message if message is None else message
         reply_to = hosted.reply_to or "" if reply_to is None else reply_to
         senders.configure(db, hosted, message, reply_to, COMMAND_LINE)
+        if language:
+            senders.set_language(db, hosted, language, COMMAND_LINE)
         if test:
             post(db, Kind.TEST, addresses.checked_address(test), hosted.id)
     say(f"Replies go to {hosted.reply_to or 'the portal'}.", *hosted.mail_message.splitlines())

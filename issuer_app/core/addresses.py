@@ -5,6 +5,7 @@ from functools import lru_cache
 
 from email_validator import EmailNotValidError, validate_email
 
+from diploma_format.translation import _
 from issuer_app.core.errors import Refusal
 
 # Valid at any valid domain of this length, so only the domain needs the slow, full check.
@@ -28,7 +29,7 @@ def _full_email_fault(value: str) -> str | None:
     try:
         validate_email(value, check_deliverability=False, test_environment=True)
     except EmailNotValidError as error:
-        return f"{value!r} is not an e-mail address. {error}"
+        return _("{typed} is not an e-mail address.", typed=repr(value)) + f" {error}"
     return None
 
 

@@ -3,6 +3,7 @@
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
+from diploma_format.translation import _
 from issuer_app.accounts import services as accounts
 from issuer_app.accounts.models import Account
 from issuer_app.core.errors import Refusal
@@ -43,7 +44,10 @@ def graduate(db: Session, school: School, person: Person) -> Student:
         found = [one for one in there if not (one.number and number_key(person.number))]
     if len(found) != 1 or not access.is_open_to_school(found[0]):
         raise Refusal(
-            f"{school.name} has no diploma that this sign-in opens. If you expect one, ask for a "
-            "link by mail, or write to your school."
+            _(
+                "{school} has no diploma that this sign-in opens. If you expect one, ask for "
+                "a link by mail, or write to your school.",
+                school=school.name,
+            )
         )
     return found[0]

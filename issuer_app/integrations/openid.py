@@ -8,6 +8,7 @@ from hashlib import sha256
 from typing import Any, NamedTuple
 from urllib.parse import quote_plus, urlencode
 
+from diploma_format.translation import _
 from issuer_app.core import extras
 from issuer_app.core.errors import Refusal
 from issuer_app.core.tokens import new_token
@@ -27,7 +28,7 @@ _SECONDS_TO_SIGN_IN = 900
 
 class SignInFailed(Refusal):
     def __init__(self, cause: str) -> None:
-        super().__init__(f"Your school’s sign-in did not work: {cause}.")
+        super().__init__(_("Your school’s sign-in did not work: {cause}.", cause=cause))
 
 
 class Attempt(NamedTuple):
@@ -79,12 +80,12 @@ def finish(
     )
     if attempt is None or not ours or time.time() > attempt.deadline:
         raise SignInFailed(
-            "it was begun in another window, or too long ago (wrong state). Start again"
+            _("it was begun in another window, or too long ago (wrong state). Start again")
         )
     if answer.get("iss", provider.issuer) != provider.issuer:
         raise SignInFailed("the answer is from a wrong issuer")
     if not answer.get("code"):
-        raise SignInFailed("it was cancelled, or your school refused it")
+        raise SignInFailed(_("it was cancelled, or your school refused it"))
     endpoints = _discover(site, provider)
     tokens = _redeem(site, provider, endpoints, answer["code"], attempt.verifier)
     claims = _verified(str(tokens.get("id_token")), _fetch(site, endpoints["jwks_uri"]))

@@ -4,6 +4,7 @@ import re
 
 from sqlalchemy.orm import Session
 
+from issuer_app import languages
 from issuer_app.audit import log
 from issuer_app.core.addresses import checked_address
 from issuer_app.core.errors import Refusal
@@ -38,6 +39,13 @@ def configure(db: Session, school: School, message: str, reply_to: str, by: str)
     if wanted != (school.mail_message, school.reply_to):
         school.mail_message, school.reply_to = wanted
         log.write(db, school.id, "setting", by, "to change the mail to graduates")
+
+
+def set_language(db: Session, school: School, code: str, by: str) -> None:
+    """Set the language of mail to those students who have chosen none."""
+    if languages.checked(code) != (school.language or "en"):
+        school.language = code
+        log.write(db, school.id, "setting", by, "to change the language of mail to graduates")
 
 
 def _logo(db: Session, design_id: str) -> bytes | None:

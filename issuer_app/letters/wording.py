@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 from sqlalchemy.orm import Session
 
+from diploma_format.translation import ENGLISH, speaking
 from issuer_app.accounts import services as accounts
 from issuer_app.accounts.models import Purpose
 from issuer_app.awards.models import Diploma
@@ -21,10 +22,14 @@ from issuer_app.students.models import Case
 
 
 def write(site: Site, mail: Mail) -> Letter | None:
-    letter = _WRITERS[mail.kind](site, mail)
+    language = to_students.language_of(site.db, mail) if mail.kind in _TO_STUDENTS else ENGLISH
+    with speaking(language):
+        letter = _WRITERS[mail.kind](site, mail)
     if letter and mail.school_id and mail.kind in _IN_THE_SCHOOLS_NAME:
-        return letter._replace(sender=senders.of(site.db, site.db.get_one(School, mail.school_id)))
-    return letter
+        letter = letter._replace(
+            sender=senders.of(site.db, site.db.get_one(School, mail.school_id))
+        )
+    return letter and letter._replace(language=language)
 
 
 def _applied(site: Site, mail: Mail) -> Letter:
@@ -180,3 +185,4 @@ _IN_THE_SCHOOLS_NAME = (
     *(Kind.ISSUED, Kind.CORRECTED, Kind.STUDENT_ACCESS, Kind.ADDRESS_NEWS, Kind.TEST),
     *(Kind.CASE_NEWS, Kind.STUDENT_NEWS),
 )
+_TO_STUDENTS = (*_IN_THE_SCHOOLS_NAME, Kind.STUDENT_LINK, Kind.PRIVATE_ADDRESS)

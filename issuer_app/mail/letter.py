@@ -10,12 +10,14 @@ from urllib.parse import urlsplit
 
 from email_validator import validate_email
 
+from diploma_format.translation import ENGLISH, Language, _, speaking
 from issuer_app.core.settings import Settings
 
 # Mail programs drop style sheets, so each element carries its own style.
 _PAGE = """\
 <!doctype html>
-<html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width">
+<html lang="{language}"><head><meta charset="utf-8">
+<meta name="viewport" content="width=device-width">
 <title>{subject}</title></head>
 <body style="margin:0;padding:24px 12px;background:#faf8f2;color:#172645;font:16px/1.5 sans-serif">
 <div style="max-width:540px;margin:auto;padding:28px;border:1px solid #ddd7c8;background:#fff">
@@ -26,7 +28,7 @@ _LOGO = '<img src="cid:{}" alt="" height="64" style="display:block;margin-bottom
 _SENDER = '<h1 style="margin:0 0 20px;font:24px Georgia,serif">{}</h1>'
 _BUTTON = (
     '<p><a href="{0}" style="display:inline-block;padding:12px 24px;border-radius:6px;'
-    'background:#172645;color:#fff;font-weight:bold;text-decoration:none">Open the link</a></p>'
+    'background:#172645;color:#fff;font-weight:bold;text-decoration:none">{1}</a></p>'
     '<p style="color:#525866;font-size:12px;word-break:break-all">{0}</p>'
 )
 
@@ -45,6 +47,7 @@ class Letter(NamedTuple):
     subject: str
     paragraphs: list[str]
     sender: Sender | None = None
+    language: Language = ENGLISH
 
     @property
     def text(self) -> str:
@@ -54,7 +57,7 @@ class Letter(NamedTuple):
 def message_of(settings: Settings, letter: Letter) -> EmailMessage:
     """Raises `ValueError` for an address that cannot be written."""
     own = settings.mail_from or f"diplomas@{urlsplit(settings.portal_url).hostname}"
-    user, _, domain = own.rpartition("@")
+    user, _at, domain = own.rpartition("@")
     message, sender = EmailMessage(), letter.sender
     message["From"] = Address(_one_line(sender.name) if sender else "", user, domain)
     message["To"], message["Subject"] = _written(letter.to), _one_line(letter.subject)
@@ -78,13 +81,17 @@ def _html(settings: Settings, letter: Letter, sender: Sender, logo_id: str) -> s
     parts = [_LOGO.format(escape(logo_id))] * bool(sender.logo) + [
         _SENDER.format(escape(sender.name))
     ]
+    with speaking(letter.language):
+        action = _("Open the link")
     for paragraph in letter.paragraphs:
         # Only the portal's own links become buttons, whatever staff or students have written.
         if re.fullmatch(re.escape(settings.portal_url) + r"/\S*", paragraph):
-            parts.append(_BUTTON.format(escape(paragraph)))
+            parts.append(_BUTTON.format(escape(paragraph), escape(action)))
         else:
             parts.append("<p>{}</p>".format(escape(paragraph).replace("\n", "<br>")))
-    return _PAGE.format(subject=escape(letter.subject), body="\n".join(parts))
+    return _PAGE.format(
+        language=letter.language.code, subject=escape(letter.subject), body="\n".join(parts)
+    )
 
 
 def _written(address: str) -> str:

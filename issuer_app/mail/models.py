@@ -48,6 +48,8 @@ class Mail(Model):
     school_id: Mapped[int | None] = mapped_column(ForeignKey("schools.id"))
     about: Mapped[str] = mapped_column(default="")
     """The id or word that its kind needs."""
+    language: Mapped[str | None]
+    """Of the page on which its reader asked for it."""
     bulk: Mapped[bool] = mapped_column(default=False)
     """Goes after mail that someone is waiting for."""
     attempts: Mapped[int] = mapped_column(default=0)

@@ -3,11 +3,12 @@
 import os
 from pathlib import Path
 
-from flask import Flask
+from flask import Flask, Response
 from flask.typing import ResponseReturnValue
 from flask_wtf import CSRFProtect
 from werkzeug.middleware.proxy_fix import ProxyFix
 
+from diploma_format.translation import speaking
 from issuer_app.api import views as api
 from issuer_app.installation.preloading import import_everything
 from issuer_app.installation.site import DEFAULT_FOLDER, Site
@@ -15,6 +16,7 @@ from issuer_app.portal import (
     access,
     failures,
     hardening,
+    localising,
     monitoring,
     public,
     sessions,
@@ -43,6 +45,10 @@ _PAGES = (
 
 
 class _Portal(Flask):
+    def full_dispatch_request(self) -> Response:
+        with speaking(localising.of_request()):
+            return super().full_dispatch_request()
+
     def dispatch_request(self) -> ResponseReturnValue:
         """Run the view as one transaction, which is committed before the answer leaves."""
         with current_site().transaction(keep_rows=True):
@@ -62,6 +68,7 @@ def create_app(site: Site | None = None) -> Flask:
     # In the order in which they see a request.
     monitoring.init_app(app, site)
     sessions.init_app(app)
+    localising.init_app(app)
     app.before_request(access.guard)
     hardening.init_app(app, site)
     csrf = CSRFProtect(app)

@@ -8,6 +8,7 @@ from flask.typing import ResponseReturnValue
 from flask_wtf.csrf import CSRFError
 from werkzeug.exceptions import HTTPException, InternalServerError, RequestEntityTooLarge
 
+from diploma_format.translation import _
 from issuer_app.accounts.links import LinkExpired
 from issuer_app.accounts.models import Purpose
 from issuer_app.api import views as api
@@ -43,7 +44,7 @@ def _respond(error: Exception) -> ResponseReturnValue:
         response = make_response(api.failure(error, status, message))
     else:
         renew = isinstance(error, LinkExpired) and _NEW_LINK.get(error.purpose)
-        link = ("Get a new link", url_for(renew)) if renew else ("Go to the first page", "/")
+        link = (_("Get a new link"), url_for(renew)) if renew else (_("Go to the first page"), "/")
         page = render_template("message.html", title=title, message=message, link=link)
         response = make_response(page, status)
     if isinstance(error, HTTPException):
@@ -54,19 +55,27 @@ def _respond(error: Exception) -> ResponseReturnValue:
 def _describe(error: Exception) -> tuple[int, str, str]:
     match error:
         case RequestEntityTooLarge():
-            limit = f"The limit is {body_limit() // 10**6} MB, in at most 1,000 files."
-            return 413, "This is too large", limit
+            limit = _(
+                "The limit is {limit} MB, in at most 1,000 files.", limit=body_limit() // 10**6
+            )
+            return 413, _("This is too large"), limit
         case CSRFError():
-            return 400, "This page has expired", "Go back, reload the page and try again."
+            return 400, _("This page has expired"), _("Go back, reload the page and try again.")
         case InternalServerError():
             return 500, "Something went wrong", "Try again. If it goes on, tell the operator."
+        case HTTPException(code=404) if not request.path.startswith("/api/"):
+            return 404, _("Not found"), _("There is no such page. Check its address.")
         case HTTPException():
             return error.code or 500, error.name, str(error.description)
         case NotFound():
-            return 404, "Not found", str(error)
+            return 404, _("Not found"), str(error)
         case LinkExpired():
-            return 410, "This link no longer works", str(error)
+            return 410, _("This link no longer works"), str(error)
         case ChainError():
-            return 503, "The registry cannot be reached", str(error)
+            return 503, _("The registry cannot be reached"), str(error)
         case _:
-            return 422 if isinstance(error, BadRows) else 409, "That could not be done", str(error)
+            return (
+                422 if isinstance(error, BadRows) else 409,
+                _("That could not be done"),
+                str(error),
+            )

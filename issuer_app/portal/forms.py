@@ -6,9 +6,11 @@ from typing import TYPE_CHECKING, Any
 
 import wtforms
 from flask import flash, render_template
-from wtforms import PasswordField, StringField, URLField
+from flask_wtf import FlaskForm
+from wtforms import PasswordField, StringField, URLField, i18n
 from wtforms.validators import DataRequired, EqualTo, InputRequired, Length, Optional, Regexp
 
+from diploma_format.translation import N_, current_language
 from issuer_app.core.errors import Refusal
 from issuer_app.rosters.rows import tidy
 from issuer_app.web.context import current_db
@@ -22,15 +24,18 @@ if TYPE_CHECKING:
         def validate_on_submit(self) -> bool: ...
 
 else:
-    from flask_wtf import FlaskForm as Form
 
-__all__ = ["Form"]
+    class Form(FlaskForm):
+        class Meta:
+            def get_translations(self, _form):
+                """WTForms has catalogues of its own, for what its validators say."""
+                return i18n.get_translations([current_language().code, "en"])
 
 
 NEW_PASSWORD = {"autocomplete": "new-password"}
 
 
-def email_field(label: str = "E-mail address", description: str = "") -> wtforms.EmailField:
+def email_field(label: str = N_("E-mail address"), description: str = "") -> wtforms.EmailField:
     checks = [InputRequired(), Length(max=254)]
     return wtforms.EmailField(label, checks, description=description)
 

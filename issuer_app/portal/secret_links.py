@@ -12,6 +12,7 @@ from collections.abc import Callable
 from flask import Blueprint, flash, redirect, render_template, request, session, url_for
 from flask.typing import ResponseReturnValue
 
+from diploma_format.translation import _
 from issuer_app.portal.access import Who, allow
 from issuer_app.portal.sessions import signed_in_address
 from issuer_app.web.context import GET_POST
@@ -33,7 +34,7 @@ def route(pages: Blueprint, path: str) -> Callable[[View], View]:
                 )
                 if _SECRET.fullmatch(given):
                     return follow(f"{request.path}#{given}")
-                flash("That link is not whole. Copy all of it from the mail.", "error")
+                flash(_("That link is not whole. Copy all of it from the mail."), "error")
             elif token := dict(session.get("links", ())).get(request.args.get("link")):
                 return view(token)
             elif "link" in request.args and signed_in_address():  # Back, after signing in.
@@ -50,7 +51,7 @@ def route(pages: Blueprint, path: str) -> Callable[[View], View]:
 
 def follow(link: str) -> ResponseReturnValue:
     """Redirect to `path#SECRET`. The new address names the secret only within this session."""
-    (path, _, token), name = link.partition("#"), secrets.token_hex(4)
+    (path, _mark, token), name = link.partition("#"), secrets.token_hex(4)
     session["links"] = [*session.get("links", ())[1 - _KEPT :], (name, token)]
     # Without a # of its own, a redirect keeps the old one in the browser's address bar.
     return redirect(f"{path}?link={name}#")

@@ -13,6 +13,7 @@ from issuer_app.issuing.agreement import has_agreed
 from issuer_app.mail import sending
 from issuer_app.portal.sessions import signed_in_account, signed_in_address
 from issuer_app.schools.funds import in_ether
+from issuer_app.students import cases
 from verifier import report
 from verifier.report import harmless
 from verifier.wording import count, minute
@@ -37,6 +38,7 @@ def init_app(app: Flask, site: Site) -> None:
     )
     app.jinja_env.globals.update(
         report=report,
+        rights=cases.NAMES,
         zone_names=times.zone_names,
         now=now,
         portal_host=urlsplit(site.settings.portal_url).netloc,

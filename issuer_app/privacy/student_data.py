@@ -8,6 +8,7 @@ from typing import Any
 from sqlalchemy.orm import Session
 
 from diploma_format.record import iso_time
+from diploma_format.translation import N_
 from issuer_app.audit import log
 from issuer_app.awards import files, queries
 from issuer_app.awards.listing import diploma_json
@@ -24,7 +25,7 @@ FORMAT = "diploma-student-data/1"
 
 
 def export(db: Session, vault: Vault, student: Student) -> bytes:
-    records.log_look(db, student, log.THE_STUDENT, "to export it")
+    records.log_look(db, student, log.THE_STUDENT, N_("to export it"))
     return b"".join(zip_stream(_members(db, vault, student)))
 
 
@@ -65,7 +66,7 @@ def _members(db: Session, vault: Vault, student: Student) -> Iterator[Member]:
 
 
 def _student(student: Student) -> dict[str, Any]:
-    return _pick(student, "id", "name", "number", "email", "restricted") | {
+    return _pick(student, "id", "name", "number", "email", "restricted", "language") | {
         "private_email": next(reversed(student.private_emails), None),
         "private_only": student.is_private_only,
         "addresses": [_pick(one, "email", "private", "status") for one in student.addresses],

@@ -35,6 +35,8 @@ class School(Model):
     mail_message: Mapped[str] = mapped_column(default="")
     """The school's own words in the mail that brings a diploma."""
     reply_to: Mapped[str | None]
+    language: Mapped[str | None]
+    """Of mail to students who have chosen none. None means English."""
     time_zone: Mapped[str | None]
     """The one in which staff last gave a release time."""
     column_choices: Mapped[dict[str, dict[str, str]] | None] = mapped_column(

@@ -10,6 +10,7 @@ from sqlalchemy import select
 from sqlalchemy.exc import IntegrityError
 from sqlalchemy.orm import Session
 
+from diploma_format.translation import N_, _
 from issuer_app.audit import log
 from issuer_app.core.database import now
 from issuer_app.core.errors import NotFound, Refusal
@@ -91,7 +92,9 @@ def add_passkey(site: Site, student: Student, answer: str, challenge: bytes) -> 
         earlier.id, answer, challenge, origin(site.settings), host(site.settings)
     )
     _sign_and_add(site.db, site.vault, student, chain, content)
-    what = "to replace the passkey" if earlier.kind is Kind.PASSKEY else "to set up a passkey"
+    what = (
+        N_("to replace the passkey") if earlier.kind is Kind.PASSKEY else N_("to set up a passkey")
+    )
     records.log_deed(site.db, student, "consent", log.THE_STUDENT, what)
 
 
@@ -129,7 +132,7 @@ def answer(site: Site, student: Student, request_id: str, answer_id: str, signed
     chain = chain_of(site.db, student)
     request = next((one for one in chain.requests if one.id == request_id), None)
     if request is None:
-        raise NotFound("There is no such request.")
+        raise NotFound(_("There is no such request."))
     content, signature = chain.next_answer(request_id), None
     if id_of(content) != answer_id:
         return  # A second click, which must not undo the first.
@@ -154,7 +157,7 @@ def _student_signature(content: Content, signed: str, passkey: Operation | None)
     except (KeyError, RecursionError, TypeError, ValueError):
         passkey = None
     if passkey is None:
-        raise signatures.BadSignature("Consent needs your passkey. Nothing was changed.")
+        raise signatures.BadSignature(_("Consent needs your passkey. Nothing was changed."))
     signatures.check_student(content, signature, passkey)
     return {**signature, "passkey": passkey.id}
 
@@ -212,6 +215,6 @@ def _add(db: Session, student: Student, chain: Chain, operation: Operation) -> O
     try:
         db.flush()
     except IntegrityError:
-        raise Refusal("Something else changed at the same moment. Look again.") from None
+        raise Refusal(_("Something else changed at the same moment. Look again.")) from None
     chain.operations[operation.id] = operation
     return operation

@@ -6,6 +6,7 @@ from sqlalchemy import select, update
 from sqlalchemy.orm import Session
 
 from diploma_format.record import new_id
+from diploma_format.translation import _
 from issuer_app.awards.models import Diploma, State
 from issuer_app.core.database import now
 from issuer_app.core.errors import NotFound
@@ -44,7 +45,7 @@ def of_case(db: Session, case_id: str) -> Sequence[Notice]:
 def by_token(db: Session, vault: Vault, token: str) -> Notice:
     notice = tokens.find(db, vault, Notice, token)
     if notice is None:
-        raise NotFound("This link is not valid.")
+        raise NotFound(_("This link is not valid."))
     return notice
 
 
@@ -53,10 +54,17 @@ def confirm(notice: Notice) -> None:
 
 
 def wording(notice: Notice) -> str:
-    opening = f"Diploma {notice.diploma_id}, which was shared with you,"
     if notice.case_id:
-        return f"{opening} has been erased at the school. Please erase what you kept of it."
-    return f"{opening} has been corrected. Please ask its holder for the new one."
+        return _(
+            "Diploma {id}, which was shared with you, has been erased at the school. "
+            "Please erase what you kept of it.",
+            id=notice.diploma_id,
+        )
+    return _(
+        "Diploma {id}, which was shared with you, has been corrected. "
+        "Please ask its holder for the new one.",
+        id=notice.diploma_id,
+    )
 
 
 def _tell(db: Session, vault: Vault, shares: Sequence[Share], case_id: str | None) -> None:

@@ -8,6 +8,7 @@ from sqlalchemy import delete, select, update
 from sqlalchemy.orm import Session
 
 from diploma_format.record import new_id
+from diploma_format.translation import _
 from issuer_app.audit import log
 from issuer_app.awards import files, holders
 from issuer_app.awards.models import Diploma
@@ -36,8 +37,9 @@ _SHOWS = {Scope.DETAILS: "the details", Scope.FILE: "the details and file"}
 
 
 class NotShared(NotFound):
-    def __init__(self, why: str = "has expired, is used up, or has been withdrawn") -> None:
-        super().__init__(f"This link {why}. The graduate can send you a new one.")
+    def __init__(self, why: str = "") -> None:
+        why = why or _("This link has expired, is used up, or has been withdrawn.")
+        super().__init__(" ".join([why, _("The graduate can send you a new one.")]))
 
 
 @dataclass(frozen=True)
@@ -87,7 +89,7 @@ def offer(site: Site, student: Student, diploma: Diploma, terms: Terms) -> Share
 def consents_needed(chain: Chain, share: Share) -> dict[str, str]:
     """The answers that agreeing to a share gives, by request: to its collection, and to itself."""
     if share.request_id not in chain.operations:
-        raise NotFound("This share has ended. Start a new one.")
+        raise NotFound(_("This share has ended. Start a new one."))
     requests = chain.operations[share.request_id].content["parent"], share.request_id
     return {one: id_of(chain.next_answer(one)) for one in requests if not chain.has_consent(one)}
 
@@ -123,15 +125,15 @@ def by_token(db: Session, vault: Vault, token: str) -> Share:
     if share is None or share.closed:
         raise NotShared
     if share.until < now().date():
-        raise NotShared(f"expired on {share.until}")
+        raise NotShared(_("This link expired on {day}.", day=share.until))
     if share.uses >= share.max_uses:
-        raise NotShared("is used up")
+        raise NotShared(_("This link is used up."))
     return share
 
 
 def check_not_withdrawn(db: Session, share: Share) -> None:
     if not _has_consent(consent.chain_of(db, db.get_one(Student, share.student_id)), share):
-        raise NotShared("has been withdrawn")
+        raise NotShared(_("This link has been withdrawn."))
 
 
 def release(site: Site, share: Share) -> Release:

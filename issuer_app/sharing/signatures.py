@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 from diploma_format.record import iso_time
+from diploma_format.translation import _
 from issuer_app.core.database import now
 from issuer_app.core.errors import Refusal
 from issuer_app.sharing.consent_rules import FORMAT, Content, Kind, Operation, id_of
@@ -55,7 +56,7 @@ def new_passkey(parent: str, answer: str, challenge: bytes, origin: str, host: s
             require_user_verification=True,
         )
     except (WebAuthnException, KeyError, TypeError, ValueError):
-        raise BadSignature("The passkey could not be set up. Try again.") from None
+        raise BadSignature(_("The passkey could not be set up. Try again.")) from None
     return {
         "kind": Kind.PASSKEY.value,
         "parent": parent,

@@ -6,6 +6,7 @@ from collections.abc import Collection, Sequence
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
+from diploma_format.translation import N_, _
 from issuer_app.accounts import links
 from issuer_app.accounts.models import Link, Purpose
 from issuer_app.audit import log
@@ -17,7 +18,7 @@ from issuer_app.students import addresses, records
 from issuer_app.students.identity import name_key
 from issuer_app.students.models import Address, Status, Student
 
-BY_SCHOOL = "your school’s account"
+BY_SCHOOL = N_("your school’s account")
 """Stands for the address in a session that a school's own sign-in began."""
 
 
@@ -69,9 +70,9 @@ def offer_private(db: Session, students: Sequence[Student], signed_in_as: str, e
     email = checked_address(email)
     allowed = [one for one in students if may_manage_addresses(one, signed_in_as)]
     if not allowed:
-        raise Refusal("Sign in with your private address to add another.")
+        raise Refusal(_("Sign in with your private address to add another."))
     if all(addresses.is_open(one, email) for one in allowed):
-        raise Refusal("That address opens your diplomas already.")
+        raise Refusal(_("That address opens your diplomas already."))
     mail.post(db, Kind.PRIVATE_ADDRESS, email, about=" ".join(map(_reference, allowed)))
 
 
@@ -97,13 +98,15 @@ def set_private_only(db: Session, student: Student, signed_in_as: str, wanted: b
 def remove_private(db: Session, student: Student, signed_in_as: str, email: str) -> None:
     _require_private(student, signed_in_as)
     if email == signed_in_as or email not in student.private_emails:
-        raise Refusal("You can remove only a private address other than the one that you use now.")
+        raise Refusal(
+            _("You can remove only a private address other than the one that you use now.")
+        )
     addresses.remove(db, student, email, log.THE_STUDENT)
 
 
 def _require_private(student: Student, signed_in_as: str) -> None:
     if signed_in_as not in student.private_emails:
-        raise Refusal("Sign in with your private address first, to be sure that it works.")
+        raise Refusal(_("Sign in with your private address first, to be sure that it works."))
 
 
 def _reference(student: Student) -> str:

@@ -9,6 +9,7 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from diploma_format.record import new_id
+from diploma_format.translation import N_, _
 from issuer_app.accounts import services as accounts
 from issuer_app.audit import log
 from issuer_app.core.database import now
@@ -20,6 +21,13 @@ from issuer_app.mail.models import Kind
 from issuer_app.schools.models import School
 from issuer_app.students import records
 from issuer_app.students.models import Case, Outcome, Right, Student
+
+NAMES = {
+    Right.CORRECTION: N_("correction"),
+    Right.RESTRICTION: N_("restriction"),
+    Right.ERASURE: N_("erasure"),
+    Right.MESSAGE: N_("message"),
+}
 
 
 def months_after(day: date, months: int) -> date:
@@ -60,7 +68,7 @@ def close(db: Session, case: Case, outcome: Outcome, answer: str, by: str) -> No
 
 def lift_restriction(db: Session, student: Student) -> None:
     student.restricted = False
-    records.log_deed(db, student, "request", log.THE_STUDENT, "to lift the restriction")
+    records.log_deed(db, student, "request", log.THE_STUDENT, N_("to lift the restriction"))
 
 
 def of_school(db: Session, school: School, *, closed: bool = False) -> Sequence[Case]:
@@ -81,7 +89,7 @@ def of_student(db: Session, student: Student) -> Sequence[Case]:
 def get(db: Session, school: School, case_id: str) -> Case:
     case = db.get(Case, case_id)
     if case is None or case.school_id != school.id:
-        raise NotFound("There is no such request.")
+        raise NotFound(_("There is no such request."))
     return case
 
 
@@ -95,7 +103,7 @@ def by_token(db: Session, vault: Vault, token: str) -> Case:
     case = db.get(Case, token.partition(".")[0])
     right = progress_path(vault, case).rpartition("#")[2] if case else ""
     if case is None or not hmac.compare_digest(hashed(right), hashed(token)):
-        raise NotFound("This link is not valid.")
+        raise NotFound(_("This link is not valid."))
     return case
 
 

@@ -56,6 +56,8 @@ class Student(Model):
     restricted: Mapped[bool] = mapped_column(default=False)
     reset_id: Mapped[str] = mapped_column(String(23), default="")
     """Changes when a wrong address is mended, which ends the consents given through it."""
+    language: Mapped[str | None]
+    """The one that they chose on their page, which their mail follows."""
     doubt: Mapped[str | None]
     """Why staff should look at this record. It names nobody."""
 

@@ -11,6 +11,7 @@ from limits.storage import MemoryStorage, RedisStorage
 from limits.strategies import FixedWindowRateLimiter
 from werkzeug.exceptions import TooManyRequests
 
+from diploma_format.translation import _
 from issuer_app.installation.site import Site
 from issuer_app.web.context import current_site
 
@@ -35,5 +36,7 @@ def throttle(rate: str, subject: str | None = None) -> None:
             wait = ceil(limiter.get_window_stats(limit, key).reset_time - time.time())
         except StorageError:
             continue  # With Redis down, each process counts for itself.
-        message = f"That was too many attempts. Try again in {ceil(wait / 60)} minutes."
+        message = _(
+            "That was too many attempts. Try again in {minutes} minutes.", minutes=ceil(wait / 60)
+        )
         raise TooManyRequests(message, retry_after=wait)

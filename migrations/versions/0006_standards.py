@@ -1,4 +1,4 @@
-"""Badges, seals, schools' own sign-in, and the outside addresses that the operator approves."""
+"""Badges, seals, schools' own sign-in, approved outside addresses, and languages."""
 
 from typing import Any
 
@@ -12,6 +12,8 @@ down_revision = "0005"
 def upgrade() -> None:
     op.add_column("schools", sa.Column("encrypted_badge_key", sa.LargeBinary()))
     op.add_column("schools", sa.Column("badge_url", sa.String()))
+    for table in ("schools", "students", "mails"):
+        op.add_column(table, sa.Column("language", sa.String()))
     op.add_column("accounts", sa.Column("sso_subject", sa.String()))
     op.create_table(
         "status_places",

@@ -11,7 +11,9 @@ from importlib.resources import files
 from string import Template
 
 from diploma_format.labels import INITIALISMS
+from diploma_format.translation import Language
 from registry_contract.artifacts.selectors import VIEWS
+from verifier import languages
 from verifier.trust import TrustedRegistry, trust_document
 from verifier.wording import CODE_HEADLINES, HEADLINES
 
@@ -35,6 +37,9 @@ def build_page(trust: Sequence[TrustedRegistry] = ()) -> bytes:
         "views": VIEWS,
         "headlines": {verdict.value: headline for verdict, headline in HEADLINES.items()},
         "codeHeadlines": {verdict.value: words for verdict, words in CODE_HEADLINES.items()},
+        "languages": {
+            one.code: _for_script(one) for one in languages.load(languages.__name__).values()
+        },
         "initialisms": INITIALISMS,
         "trust": trust_document(trust).decode() if trust else None,
     }
@@ -45,6 +50,12 @@ def build_page(trust: Sequence[TrustedRegistry] = ()) -> bytes:
         settings=json.dumps(settings).replace("<", "\\u003c"),  # Or a name could end the element.
     )
     return page.encode()
+
+
+def _for_script(language: Language) -> dict[str, object]:
+    """A language as language.js reads it. A table stands in for the rule for plurals."""
+    plurals = "".join(f"{language.plural(number):d}" for number in range(200))
+    return {"name": language.name, "messages": language.messages, "plurals": plurals}
 
 
 def _linked(name: str, modules: dict[str, str]) -> dict[str, str]:

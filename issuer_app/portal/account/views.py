@@ -74,7 +74,11 @@ def forgot() -> ResponseReturnValue:
     form = EmailForm()
     if form.validate_on_submit():
         with refusals_shown(form.email):
-            return mail_a_link(Kind.RESET, text(form.email), "If that address has an account")
+            return mail_a_link(
+                Kind.RESET,
+                text(form.email),
+                "If that address has an account, a link is on its way. It works once, for an hour.",
+            )
     return form_page(form, "Reset your password", "Send me a link")
 
 

@@ -7,6 +7,7 @@ from flask.typing import ResponseReturnValue
 from werkzeug.exceptions import ServiceUnavailable
 
 from diploma_format import MAX_FILE_BYTES
+from diploma_format.translation import _
 from issuer_app.chain.verifier_files import verifier_files
 from issuer_app.designs.links import CHECK_PATH
 from issuer_app.portal.access import Who, allow
@@ -34,7 +35,7 @@ def check() -> ResponseReturnValue:
         throttle("300/minute")
         result = current_site().chain.verify_code(link)
     elif request.method == "POST":
-        flash("Choose a PDF or a photo to check, or paste a link.", "error")
+        flash(_("Choose a PDF or a photo to check, or paste a link."), "error")
     return render_template("public/check.html", result=result)
 
 
@@ -74,7 +75,9 @@ def _verdict(data: bytes) -> Result:
         return result
     throttle("30/minute", f"scans {request.remote_addr}")
     if not _SCANS.acquire(timeout=_WAIT_FOR_A_SCAN):
-        raise ServiceUnavailable("Many pictures are being checked just now. Try again in a moment.")
+        raise ServiceUnavailable(
+            _("Many pictures are being checked just now. Try again in a moment.")
+        )
     try:
         return chain.verify(data, scan=True)
     finally:

@@ -3,6 +3,7 @@
 from wtforms import PasswordField, SelectField, StringField
 from wtforms.validators import Length
 
+from diploma_format.translation import N_
 from issuer_app.chain.keys import MIN_PASSPHRASE
 from issuer_app.portal.forms import (
     NEW_PASSWORD,
@@ -19,7 +20,9 @@ class ApplicationForm(NameForm):
         "Public contact",
         description="An office’s address, never a person’s: it is public for good.",
     )
-    email = email_field("Your e-mail address", "Your invitation comes here. It is not published.")
+    email = email_field(
+        N_("Your e-mail address"), "Your invitation comes here. It is not published."
+    )
     passphrase = PasswordField(
         "Passphrase for your school’s owner key",
         [Length(max=1000)],
@@ -37,8 +40,10 @@ class ApplicationForm(NameForm):
 
 
 class EnquiryForm(Form):
-    school = SelectField("School")
-    student = email_field("The graduate’s e-mail address", "One that they use with this portal.")
-    recipient = line_field("Your name or organisation")
-    recipient_email = email_field("Your e-mail address")
-    purpose = line_field("Why you ask")
+    school = SelectField(N_("School"))
+    student = email_field(
+        N_("The graduate’s e-mail address"), N_("One that they use with this portal.")
+    )
+    recipient = line_field(N_("Your name or organisation"))
+    recipient_email = email_field(N_("Your e-mail address"))
+    purpose = line_field(N_("Why you ask"))

@@ -3,6 +3,7 @@
 from flask import Blueprint, render_template
 from flask.typing import ResponseReturnValue
 
+from diploma_format.translation import _
 from issuer_app.portal import secret_links
 from issuer_app.portal.access import Who, allow
 from issuer_app.portal.forms import Form, choices, form_page, refusals_shown, text
@@ -27,10 +28,10 @@ def enquire() -> ResponseReturnValue:
         typed = map(text, (form.student, form.recipient, form.recipient_email, form.purpose))
         with refusals_shown():
             shares.enquire(site.db, schools.get_school(site.db, form.school.data), *typed)
-            message = "If that address has a diploma here and its holder agrees, you get a link."
-            return render_template("message.html", title="We have passed it on", message=message)
-    lead = "If you have the PDF already, you need not ask: just check it."
-    return form_page(form, "Ask a graduate for their diploma", "Ask", lead)
+            message = _("If that address has a diploma here and its holder agrees, you get a link.")
+            return render_template("message.html", title=_("We have passed it on"), message=message)
+    lead = _("If you have the PDF already, you need not ask: just check it.")
+    return form_page(form, _("Ask a graduate for their diploma"), _("Ask"), lead)
 
 
 @secret_links.route(pages, "/shared/")
@@ -43,11 +44,13 @@ def shared(token: str) -> ResponseReturnValue:
         file = release.file and data_url(release.file, "application/pdf")
         return render_template("public/shared.html", release=release, file=file)
     shares.check_not_withdrawn(site.db, share)
-    lead = (
-        f"For {share.recipient}, until {share.until}. Looks left: {share.max_uses - share.uses}. "
-        "The graduate sees each one."
+    lead = _(
+        "For {recipient}, until {day}. Looks left: {left}. The graduate sees each one.",
+        recipient=share.recipient,
+        day=share.until,
+        left=share.max_uses - share.uses,
     )
-    return form_page(form, "A diploma is shared with you", "Show the diploma", lead)
+    return form_page(form, _("A diploma is shared with you"), _("Show the diploma"), lead)
 
 
 @secret_links.route(pages, "/notice/")
@@ -58,6 +61,6 @@ def notice(token: str) -> ResponseReturnValue:
         notices.confirm(found)
     if found.confirmed_at:
         return render_template(
-            "message.html", title="Thank you", message="Your confirmation is recorded."
+            "message.html", title=_("Thank you"), message=_("Your confirmation is recorded.")
         )
-    return form_page(form, "Please confirm", "I confirm", notices.wording(found))
+    return form_page(form, _("Please confirm"), _("I confirm"), notices.wording(found))

@@ -6,11 +6,13 @@ from wtforms import (
     FloatField,
     PasswordField,
     RadioField,
+    SelectField,
     StringField,
     TextAreaField,
 )
 from wtforms.validators import InputRequired, Length, NumberRange, Optional
 
+from issuer_app import languages
 from issuer_app.accounts.models import Role
 from issuer_app.chain.keys import MIN_PASSPHRASE
 from issuer_app.letters.senders import MAX_MESSAGE_CHARACTERS
@@ -50,6 +52,13 @@ class MailForm(Form):
         render_kw={"rows": 6, "maxlength": MAX_MESSAGE_CHARACTERS},
     )
     reply_to = EmailField("Replies go to (optional)", description="An address of your office.")
+    language = SelectField(
+        "Language",
+        choices=lambda: choices({code: one.name for code, one in languages.available().items()}),
+        default="en",
+        filters=[lambda code: code or "en"],
+        description="A student who chooses another on their page gets mail in that one.",
+    )
 
 
 class TokenForm(Form):

@@ -129,6 +129,7 @@ def mail() -> ResponseReturnValue:
     if form.validate_on_submit():
         with refusals_shown():
             senders.configure(db, school, text(form.mail_message), text(form.reply_to), me)
+            senders.set_language(db, school, form.language.data, me)
             if "test" not in request.form:
                 return _saved(".mail")
             throttle("20/hour", school.address)

@@ -63,7 +63,7 @@ function previewLive(form) {
 async function checkCode(form) {
   if (!/[0-9]/.test(location.hash)) return;
   const answer = document.getElementById("answer");
-  answer.textContent = "Checking the code…";
+  answer.textContent = form.dataset.waiting;
   try {
     const body = new URLSearchParams({ link: location.hash });
     const text = await (await fetch(form.action, { method: "POST", body })).text();
@@ -73,7 +73,7 @@ async function checkCode(form) {
     answer.replaceChildren(...found.childNodes);
     document.title = page.title;
   } catch {
-    answer.textContent = "The code could not be checked. Reload the page to try again.";
+    answer.textContent = form.dataset.failed;
   }
 }
 
@@ -89,7 +89,7 @@ async function copy(button) {
   const field = document.getElementById(button.dataset.copy);
   field.select();
   const done = await navigator.clipboard?.writeText(field.value).then(() => true, () => false);
-  document.getElementById("copied").textContent = done ? "Copied." : "Now copy the selected link.";
+  document.getElementById("copied").textContent = button.dataset[done ? "done" : "failed"];
 }
 
 /** Lets a click on the preview fill in the code's place, in millimetres of the page. */
@@ -110,6 +110,7 @@ document.documentElement.classList.add("scripted");
 document.addEventListener("click", ({ target }) => {
   if (target.matches("[data-print]")) window.print();
   if (target.matches("[data-copy]")) copy(target);
+  if (target.matches("[data-keeps-code]")) target.hash = location.hash;
   if (target.dataset.suggestTime) target.form.elements.release_at.value = target.dataset.suggestTime;
 });
 document.addEventListener("keydown", (event) => {

@@ -5,6 +5,7 @@ from contextlib import suppress
 from flask import Blueprint, flash, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
+from diploma_format.translation import _
 from issuer_app.core.database import now
 from issuer_app.portal.access import Who, allow
 from issuer_app.portal.forms import refusals_shown
@@ -54,7 +55,7 @@ def add_passkey(student_id: str) -> ResponseReturnValue:
         consent.add_passkey(
             current_site(), student, request.form.get("signed", ""), take_challenge()
         )
-        flash("Your passkey is set up.")
+        flash(_("Your passkey is set up."))
     return redirect(url_for(".index", student_id=student_id))
 
 
@@ -65,7 +66,7 @@ def answer(student_id: str, request_id: str) -> ResponseReturnValue:
     with refusals_shown():
         consent.answer(site, student, request_id, form.get("answer", ""), form.get("signed", ""))
         sharing.send_allowed(site.db, site.vault, student)
-        flash("Your answer is recorded and acknowledged. Keep a copy of your receipt.")
+        flash(_("Your answer is recorded and acknowledged. Keep a copy of your receipt."))
     return redirect(url_for(".index", student_id=student_id))
 
 

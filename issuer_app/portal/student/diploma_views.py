@@ -6,6 +6,7 @@ from contextlib import suppress
 from flask import Blueprint, Response, flash, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
+from diploma_format.translation import _
 from issuer_app.accounts import links
 from issuer_app.accounts.models import Purpose
 from issuer_app.audit import log
@@ -16,7 +17,7 @@ from issuer_app.core.vault import Damaged
 from issuer_app.designs.links import is_honours
 from issuer_app.designs.pictures import page_picture
 from issuer_app.mail.models import Kind
-from issuer_app.portal import secret_links, sessions
+from issuer_app.portal import localising, secret_links, sessions
 from issuer_app.portal.access import Who, allow, current_address
 from issuer_app.portal.forms import EmailForm, Form, form_page, refusals_shown, text
 from issuer_app.portal.mailed_links import mail_a_link
@@ -37,10 +38,17 @@ def sign_in() -> ResponseReturnValue:
     form = EmailForm()
     if form.validate_on_submit():
         with refusals_shown(form.email):
-            return mail_a_link(Kind.STUDENT_LINK, text(form.email), "If that address has diplomas")
-    lead = "Give the address that your school has for you, or the private one that you added."
+            return mail_a_link(
+                Kind.STUDENT_LINK,
+                text(form.email),
+                _(
+                    "If that address has diplomas, a link is on its way. It works once, for an "
+                    "hour."
+                ),
+            )
+    lead = _("Give the address that your school has for you, or the private one that you added.")
     return form_page(
-        form, "Get your diplomas", "Send me a link", lead, schools=sso_links("student")
+        form, _("Get your diplomas"), _("Send me a link"), lead, schools=sso_links("student")
     )
 
 
@@ -63,22 +71,26 @@ def enter(token: str) -> ResponseReturnValue:
         links.use(db, link)
         sessions.start(link.address, [one.id for person in chosen for one in person])
         return redirect(url_for(".index"))
-    return form_page(form, "Your diplomas are ready", "Show my diplomas")
+    return form_page(form, _("Your diplomas are ready"), _("Show my diplomas"))
 
 
 @pages.route("/student/", methods=GET_POST)
 @allow(Who.STUDENT)
 def index() -> ResponseReturnValue:
     site, form, address, students = current_site(), EmailForm(), current_address(), own_records()
+    for student in students:
+        student.language = localising.chosen() or student.language
     if form.validate_on_submit():
         throttle("5/hour", " ".join(one.id for one in students))
         with refusals_shown(form.email):
             access.offer_private(site.db, students, address, text(form.email))
-            flash("We have sent a link to that address. Open it to confirm.")
+            flash(_("We have sent a link to that address. Open it to confirm."))
             return redirect(url_for(".index"))
     records = [(one, queries.by_award(queries.diplomas_of(site.db, one.id))) for one in students]
     may_add = any(access.may_manage_addresses(one, address) for one in students)
-    standing = (one[0] for _, awards in records for one in awards if one[0].state is State.ISSUED)
+    standing = (
+        one[0] for _student, awards in records for one in awards if one[0].state is State.ISSUED
+    )
     return render_template(
         "student/diplomas.html",
         records=records,
@@ -114,7 +126,7 @@ def link(diploma_id: str) -> ResponseReturnValue:
     diploma = own_diploma(diploma_id)
     linkable = public_links.of(current_site(), diploma)
     if linkable.code is None or diploma.state is not State.ISSUED:
-        raise NotFound("This diploma has no link. It is revoked, or was issued without a code.")
+        raise NotFound(_("This diploma has no link. It is revoked, or was issued without a code."))
     details = linkable.code.details
     shown = request.args.getlist("show") if request.args else list(filter(is_honours, details))
     return render_template("student/link.html", diploma=diploma, linkable=linkable, shown=shown)
@@ -127,9 +139,9 @@ def confirm_address(token: str) -> ResponseReturnValue:
     if form.validate_on_submit():
         students = access.confirm_private(site.db, link)
         sessions.start(link.address, [one.id for one in students])
-        flash("Your private address is confirmed.")
+        flash(_("Your private address is confirmed."))
         return redirect(url_for(".index"))
-    return form_page(form, "Confirm your address", "Confirm", link.address)
+    return form_page(form, _("Confirm your address"), _("Confirm"), link.address)
 
 
 @pages.post("/student/records/<student_id>/private-only")
@@ -147,5 +159,5 @@ def remove_address(student_id: str) -> ResponseReturnValue:
     student, email = own_record(student_id), request.form.get("email", "")
     with refusals_shown():
         access.remove_private(current_db(), student, current_address(), email)
-        flash(f"{email} no longer opens your diplomas.")
+        flash(_("{email} no longer opens your diplomas.", email=email))
     return redirect(url_for(".index"))

@@ -1,5 +1,6 @@
 """The records that the student who is signed in has opened."""
 
+from diploma_format.translation import _
 from issuer_app.awards import queries
 from issuer_app.awards.models import Diploma
 from issuer_app.core.errors import NotFound
@@ -18,7 +19,7 @@ def own_record(student_id: str | None) -> Student:
     for student in own_records():
         if student.id == student_id:
             return student
-    raise NotFound("You have no such record.")
+    raise NotFound(_("You have no such record."))
 
 
 def own_diploma(diploma_id: str) -> Diploma:
@@ -26,4 +27,4 @@ def own_diploma(diploma_id: str) -> Diploma:
         for diploma in queries.diplomas_of(current_db(), student.id):
             if diploma.id == diploma_id:
                 return diploma
-    raise NotFound("You have no such diploma.")
+    raise NotFound(_("You have no such diploma."))

@@ -3,6 +3,7 @@
 from flask import Blueprint, flash, redirect, render_template, url_for
 from flask.typing import ResponseReturnValue
 
+from diploma_format.translation import _
 from issuer_app.awards import queries
 from issuer_app.portal.access import Who, allow
 from issuer_app.portal.forms import text
@@ -26,7 +27,7 @@ def index(student_id: str) -> ResponseReturnValue:
     if form.validate_on_submit():
         throttle("20/day", student.id)
         case = cases.open_case(site.db, student, Right(form.right.data), text(form.message))
-        flash(f"The school has your request, and must answer by {case.due_on}.")
+        flash(_("The school has your request, and must answer by {day}.", day=case.due_on))
         return redirect(url_for(".index", student_id=student_id))
     return render_template(
         "student/rights.html",

@@ -3,6 +3,7 @@
 from flask import Blueprint, flash, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
+from diploma_format.translation import _
 from issuer_app.awards import queries
 from issuer_app.awards.models import State
 from issuer_app.core.errors import NotFound
@@ -43,8 +44,8 @@ def offer(student_id: str) -> ResponseReturnValue:
         with refusals_shown():
             share = shares.offer(site, student, standing[form.diploma.data], terms)
             return redirect(url_for(".agree", student_id=student_id, share_id=share.id))
-    lead = "They get a link that shows your diploma and whether it is valid. You see each look."
-    return form_page(form, "Share a diploma", "Continue", lead)
+    lead = _("They get a link that shows your diploma and whether it is valid. You see each look.")
+    return form_page(form, _("Share a diploma"), _("Continue"), lead)
 
 
 @pages.route("/student/records/<student_id>/shares/<share_id>", methods=GET_POST)
@@ -54,7 +55,7 @@ def agree(student_id: str, share_id: str) -> ResponseReturnValue:
     site, student = current_site(), own_record(student_id)
     share = next((one for one in shares.of(site.db, student) if one.id == share_id), None)
     if share is None:
-        raise NotFound("You have no such share.")
+        raise NotFound(_("You have no such share."))
     chain = consent.chain_of(site.db, student)
     needed, passkey = shares.consents_needed(chain, share), consent.passkey_of(site.settings, chain)
     if needed and request.method == "POST":
@@ -65,7 +66,12 @@ def agree(student_id: str, share_id: str) -> ResponseReturnValue:
                 signed = request.form.get(f"signed {answer_id}", "")
                 consent.answer(site, student, request_id, answer_id, signed)
             shares.send_allowed(site.db, site.vault, student)
-            flash(f"The link is on its way to {share.recipient_email}. You can withdraw it here.")
+            flash(
+                _(
+                    "The link is on its way to {email}. You can withdraw it here.",
+                    email=share.recipient_email,
+                )
+            )
             needed = {}
     if not needed:
         return redirect(url_for("consent.index", student_id=student_id))
@@ -86,5 +92,5 @@ def agree(student_id: str, share_id: str) -> ResponseReturnValue:
 @allow(Who.STUDENT)
 def decline(student_id: str, enquiry_id: str) -> ResponseReturnValue:
     shares.decline(current_db(), own_record(student_id), enquiry_id)
-    flash("Declined. They are not told.")
+    flash(_("Declined. They are not told."))
     return redirect(url_for("consent.index", student_id=student_id))

@@ -9,11 +9,15 @@ from playwright.sync_api import Error, expect
 
 from diploma_format import read_diploma
 from diploma_format.render import Renderer
+from diploma_format.translation import speaking
 from registry_contract.artifacts.selectors import VIEWS
 from tests.browser import serious_findings
 from tests.proxy import error, proxy
 from tests.verifier.standalone.cases import OTHER_ADDRESS
 from tests.verifier.standalone.verifiers import Choice, written
+from verifier import verify_all
+from verifier.languages import load
+from verifier.report import headline
 from verifier.standalone import build_page
 from verifier.syncing import sync
 from verifier.trust import TrustedRegistry, trust_document
@@ -193,3 +197,22 @@ def test_the_page_is_accessible_and_fits(page, shared_world, online, genuine, wi
     page.tab.get_by_text("Technical details").first.click()
     assert page.tab.evaluate("document.documentElement.scrollWidth") <= width
     assert serious_findings(page.tab) == []
+
+
+def test_the_page_speaks_the_browsers_language_and_answers_again_in_another(
+    page, online, shared_world
+):
+    (file, _), tab = shared_world.coded(), page.tab
+    page.check({"a.pdf": file, "b.pdf": file[:-200]}, online)
+    for code, language in load("verifier.languages").items():
+        tab.locator("#language").select_option(code)
+        with speaking(language):
+            results = verify_all([file, file[:-200]], shared_world.sources)
+            expect(tab.locator("article > h3")).to_have_text([*map(headline, results)])
+        expect(tab.locator("article .message")).to_have_text([one.message for one in results])
+    assert (tab.title(), tab.inner_text("#status")[:11]) == ("Vérifier un diplôme", "2 fichiers:")
+    assert serious_findings(tab) == []
+
+    with tab.context.browser.new_context(locale="de-CH") as swiss:
+        (other := swiss.new_page()).goto(page.path.as_uri())
+        expect(other.locator("h1")).to_have_text("Urkunde prüfen")

@@ -5,17 +5,18 @@ import { fromBinary, toBinary } from "./bytes.js";
 import { hintsAt, placed, readCode } from "./code.js";
 import { FormatError, Unavailable, asValue } from "./errors.js";
 import { MAX_FILE_BYTES, readDiploma } from "./file.js";
+import { _ } from "./language.js";
 import { codesIn } from "./links.js";
 import { repairs } from "./repairs.js";
 import { decide } from "./verdicts.js";
 
 const MAY_BE_A_COPY = ["not_a_diploma", "not_registered"];
 const MAX_CODES = 10;
-const UNREADABLE = {
+const unreadable = () => ({
   verdict: "undetermined",
-  message: "The file could not be read. It may be a folder, or have changed since you chose it.",
+  message: _("The file could not be read. It may be a folder, or have changed since you chose it."),
   notes: [],
-};
+});
 
 /** A result for each File, in order. `maxAge` is in seconds. */
 export async function verifyAll(files, sources, maxAge, signal) {
@@ -28,7 +29,7 @@ export async function verifyAll(files, sources, maxAge, signal) {
   const now = Date.now() / 1000;
   const results = [];
   for (const [index, [own, ...repaired]] of examined.entries()) {
-    const result = { ...(own ? decide(own, repaired, now, maxAge) : UNREADABLE) };
+    const result = { ...(own ? decide(own, repaired, now, maxAge) : unreadable()) };
     result.file = files[index];
     if (MAY_BE_A_COPY.includes(result.verdict)) {
       result.codes = await codesOf(result.file, sources, maxAge, signal);

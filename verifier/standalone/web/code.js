@@ -3,6 +3,7 @@
 import { fromHex, sha256, toHex, toUtf8 } from "./bytes.js";
 import { NewerFormat, NotACode } from "./errors.js";
 import { DAY } from "./facts.js";
+import { _ } from "./language.js";
 import { damaged, digitsIn, fromDigits } from "./links.js";
 
 const MAGIC = 0xd1;
@@ -19,11 +20,14 @@ const DAY_OF_1970 = 719_163;
 export async function readCode(link) {
   const digits = digitsIn(link);
   const [magic, version, high, low] = fromHex(fromDigits(digits));
-  if (magic !== MAGIC || !version) throw new NotACode("These digits are not a diploma's code.");
+  if (magic !== MAGIC || !version) throw new NotACode(_("These digits are not a diploma's code."));
   if (version > 1) {
     throw new NewerFormat(
-      `This code is in format diploma-code/${version}, which is newer than this verifier. ` +
-        "Get a newer verifier.",
+      _(
+        "This code is in format diploma-code/{version}, which is newer than this verifier. " +
+          "Get a newer verifier.",
+        { version },
+      ),
     );
   }
   if (high * 256 + low > MAX_BYTES) throw damaged("it is too long");

@@ -2,6 +2,7 @@
 
 import { fromBinary, fromHex, sha256 } from "./bytes.js";
 import { NotADiploma } from "./errors.js";
+import { _ } from "./language.js";
 import { RECORD_START, readRecord } from "./record.js";
 
 export const MAX_FILE_BYTES = 25_000_000;
@@ -14,7 +15,9 @@ const PROOF_LINE = /^%diploma-proof((?: [0-9a-f]{64}){1,32})\n$/;
 /** Reads a binary string. Throws NotADiploma or NewerFormat. */
 export async function readDiploma(data) {
   if (data.length > MAX_FILE_BYTES) {
-    throw new NotADiploma(`The file is over ${MAX_FILE_BYTES / 1e6} MB; no diploma is.`);
+    throw new NotADiploma(
+      _("The file is over {limit} MB; no diploma is.", { limit: MAX_FILE_BYTES / 1e6 }),
+    );
   }
   const record = readRecord(recordLine(data));
   const { content, proof } = record.sealed ? splitSlot(data) : splitProof(data);
@@ -66,17 +69,17 @@ function isCutShort(data) {
 function recordLine(data) {
   const [, rest, another] = `\n${data}`.split(`\n${RECORD_START}`, 3);
   if (rest === undefined) throw new NotADiploma(whyNoRecord(data));
-  if (another !== undefined) throw new NotADiploma("The file holds more than one diploma record.");
+  if (another !== undefined) throw new NotADiploma(_("The file holds more than one diploma record."));
   return RECORD_START + rest.split("\n", 1)[0];
 }
 
 function whyNoRecord(data) {
-  if (!data) return "The file is empty.";
-  if (!data.slice(0, 1024).includes("%PDF-")) return "The file is not a PDF.";
+  if (!data) return _("The file is empty.");
+  if (!data.slice(0, 1024).includes("%PDF-")) return _("The file is not a PDF.");
   if (isCutShort(data)) {
-    return "The PDF is cut short, as after a failed download, and holds no diploma record.";
+    return _("The PDF is cut short, as after a failed download, and holds no diploma record.");
   }
-  return (
+  return _(
     "This PDF holds no diploma record. Re-saving, printing to PDF or scanning a diploma " +
     "removes it."
   );

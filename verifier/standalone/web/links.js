@@ -1,6 +1,7 @@
 // A code's decimal digits, and finding them in a link. Mirrors diploma_format/code/links.py.
 
 import { NotACode } from "./errors.js";
+import { _ } from "./language.js";
 
 const WIDTHS = [0, 3, 5, 8, 10, 13, 15, 17]; // The digits that 0 to 7 bytes take.
 const GROUP_BYTES = 7;
@@ -10,7 +11,7 @@ const IN_LINK = /(?:^|#|%23)(5[89][0-9]{15,})/g;
 const IN_PDF = /\/URI ?\(([!-'*-~]{0,300}?#5[89][0-9]{15,20015})\)/g;
 
 export function damaged(cause) {
-  return new NotACode(`This code is incomplete or damaged: ${cause}.`);
+  return new NotACode(_("This code is incomplete or damaged: {cause}.", { cause: _(cause) }));
 }
 
 /** The first `length` bytes, as hex. Further digits are ignored, since a date may follow a link. */
@@ -32,11 +33,13 @@ export function digitsIn(link) {
   const start = [...link.slice(0, 2 * MAX_LINK_CHARACTERS)].slice(0, MAX_LINK_CHARACTERS);
   const matches = start.join("").replace(SPACES, "").matchAll(IN_LINK);
   const [first, another] = new Set(Array.from(matches, ([, digits]) => digits));
-  if (another) throw new NotACode("This holds several links. Check one at a time.");
+  if (another) throw new NotACode(_("This holds several links. Check one at a time."));
   if (first) return first;
   throw new NotACode(
-    "This is not a diploma's link, which has # and then many digits. An ID cannot be looked up, " +
-      "and a link that a portal mailed you is opened as it is.",
+    _(
+      "This is not a diploma's link, which has # and then many digits. An ID cannot be looked " +
+        "up, and a link that a portal mailed you is opened as it is.",
+    ),
   );
 }
 

@@ -3,10 +3,11 @@
 import { verifyAll, verifyCode } from "./checking.js";
 import { Incomplete, readChoice } from "./choice.js";
 import { TrustError } from "./errors.js";
+import { _, offerLanguages } from "./language.js";
 import { tally } from "./report.js";
 import { BUILT_IN_TRUST } from "./settings.js";
 import { notice, resultCard, trustedSources } from "./views.js";
-import { count } from "./wording.js";
+import * as wording from "./wording.js";
 
 const byId = (id) => document.getElementById(id);
 const form = byId("trust");
@@ -17,6 +18,7 @@ let choice; // A promise, since a trust file or a snapshot takes time to read.
 let running = new AbortController();
 
 function start() {
+  offerLanguages(byId("language"), languageChanged);
   if (BUILT_IN_TRUST) form.elements.source.value = "built-in";
   else byId("built-in").remove();
   byId("trust-fold").open = !BUILT_IN_TRUST;
@@ -41,6 +43,12 @@ function start() {
   takeLink(location.hash);
 }
 
+function languageChanged() {
+  const answered = byId("results").hasChildNodes();
+  trustChanged();
+  if (answered) check();
+}
+
 function takeLink(text) {
   if (!text.trim()) return;
   [files, link] = [[], text];
@@ -53,7 +61,7 @@ function forgetAddress() {
 }
 
 function waiting() {
-  return link ? "1 code" : files.length > 0 ? count(files.length, "file") : "";
+  return link ? wording.codes(1) : files.length > 0 ? wording.files(files.length) : "";
 }
 
 /** Wherever a file lands, it is checked and never trusted: a forger can send a trust file too. */
@@ -77,7 +85,7 @@ function take(chosen) {
 
 /** Asks no node by itself: a URL that is half typed may be someone else's. */
 async function trustChanged() {
-  withdraw(waiting() && `${waiting()} to check with this choice.`);
+  withdraw(waiting() && _("{what} to check with this choice.", { what: waiting() }));
   for (const part of form.querySelectorAll("[data-for]")) {
     part.hidden = !part.dataset.for.split(" ").includes(form.elements.source.value);
   }
@@ -91,14 +99,14 @@ async function trustChanged() {
 }
 
 async function check() {
-  const signal = withdraw(`Checking ${waiting()}…`);
+  const signal = withdraw(_("Checking {what}…", { what: waiting() }));
   byId("results").setAttribute("aria-busy", "true");
   const { summary, results = [] } = await outcome(signal);
   if (signal.aborted) return;
   byId("status").textContent = summary;
   byId("results").append(...results.map(resultCard));
   byId("results").removeAttribute("aria-busy");
-  byId("again").textContent = results.length > 0 ? "Check again" : "Check now";
+  byId("again").textContent = results.length > 0 ? _("Check again") : _("Check now");
   byId("print").hidden = results.length === 0;
   byId("outcome").scrollIntoView({ block: "start" });
 }
@@ -113,10 +121,10 @@ async function outcome(signal) {
   } catch (error) {
     if (error instanceof TrustError) {
       byId("trust-fold").open = true;
-      return { summary: "Not checked yet. Choose what to trust first." };
+      return { summary: _("Not checked yet. Choose what to trust first.") };
     }
     if (!signal.aborted) reportError(error);
-    return { summary: "The check failed. Try again, or try fewer files." };
+    return { summary: _("The check failed. Try again, or try fewer files.") };
   }
 }
 
@@ -127,7 +135,7 @@ function withdraw(status) {
   byId("results").replaceChildren();
   byId("results").removeAttribute("aria-busy");
   byId("status").textContent = status;
-  byId("again").textContent = "Check now";
+  byId("again").textContent = _("Check now");
   byId("again").hidden = !waiting();
   byId("print").hidden = true;
   return running.signal;

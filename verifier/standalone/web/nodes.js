@@ -4,6 +4,7 @@ import * as abi from "./abi.js";
 import { sha256, toUtf8 } from "./bytes.js";
 import { Unavailable } from "./errors.js";
 import { byAge } from "./facts.js";
+import { _ } from "./language.js";
 import { Node } from "./rpc.js";
 import { VIEWS } from "./settings.js";
 
@@ -20,7 +21,9 @@ export class Nodes {
 
   async facts(diplomas, signal) {
     if (this.urls.length === 0) {
-      throw new Unavailable(`No node is set for registry ${this.registry}. Enter one below.`);
+      throw new Unavailable(
+        _("No node is set for registry {registry}. Enter one below.", { registry: this.registry }),
+      );
     }
     const nodes = this.urls.map((url) => new Node(url, this.#timeout, signal));
     const state = await PinnedRegistry.pin(nodes, this.registry, this.chainId);
@@ -29,7 +32,9 @@ export class Nodes {
     } catch (error) {
       if (!(error instanceof abi.AbiError)) throw error;
       throw new Unavailable(
-        `The node's answers for ${this.registry} are not a diploma registry's.`,
+        _("The node's answers for {registry} are not a diploma registry's.", {
+          registry: this.registry,
+        }),
       );
     }
   }

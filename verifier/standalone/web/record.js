@@ -2,6 +2,7 @@
 
 import { NewerFormat, NotADiploma } from "./errors.js";
 import { parseStrictly } from "./json.js";
+import { _ } from "./language.js";
 
 export const RECORD_START = '{"format":"diploma/';
 export const ADDRESS = /^0x[0-9a-fA-F]{40}$/;
@@ -63,8 +64,11 @@ function parse(line) {
   if (!version) throw malformed("it names no format version");
   if (version !== "1" && version !== "2") {
     throw new NewerFormat(
-      `This file is in format diploma/${version}, which is newer than this verifier. ` +
-        "Get a newer verifier.",
+      _(
+        "This file is in format diploma/{version}, which is newer than this verifier. " +
+          "Get a newer verifier.",
+        { version },
+      ),
     );
   }
   if (line.length > MAX_RECORD_BYTES) {
@@ -99,5 +103,5 @@ function text(fields, key, pattern = /[^]/) {
 }
 
 function malformed(cause) {
-  return new NotADiploma(`The diploma record in this file is malformed: ${cause}.`);
+  return new NotADiploma(_("The diploma record in this file is malformed: {cause}.", { cause }));
 }

@@ -1,5 +1,6 @@
 // A result as rows for a person to read. Mirrors verifier/report.py.
 
+import { _, ngettext } from "./language.js";
 import { CODE_HEADLINES, HEADLINES, INITIALISMS } from "./settings.js";
 import * as wording from "./wording.js";
 
@@ -16,13 +17,16 @@ export function harmless(text) {
 /** The answer in a few words. For a copy, it is that of the code in it. */
 export function headline(result) {
   const shown = result.codes?.[0] ?? result;
-  return (shown.ofCode ? CODE_HEADLINES : HEADLINES)[shown.verdict];
+  return _((shown.ofCode ? CODE_HEADLINES : HEADLINES)[shown.verdict]);
 }
 
 /** What the reader must know of a file, before the answers for the codes in it. */
 export function aboutCopy({ codes }) {
-  const several = `It holds ${codes.length} codes: ${codes.map(inBrief).join(", ")}.`;
-  return [wording.A_COPY, ...(codes[1] ? [several] : []), wording.PARTLY_SEARCHED].join(" ");
+  const several = _("It holds {number} codes: {each}.", {
+    number: codes.length,
+    each: codes.map(inBrief).join(", "),
+  });
+  return [_(wording.A_COPY), ...(codes[1] ? [several] : []), _(wording.PARTLY_SEARCHED)].join(" ");
 }
 
 /**
@@ -34,21 +38,22 @@ export function sections(result) {
   const school = [...schoolRows(result)];
   const award = record ? [...awardRows(record)] : [];
   const details = Array.from(record?.details ?? [], ([key, value]) => [label(key), value]);
-  const named = record?.issuerName ? [["School", record.issuerName]] : [];
+  const named = record?.issuerName ? [[_("School"), record.issuerName]] : [];
+  const claims = ofCode ? _("The code claims, unconfirmed") : _("The file claims, unconfirmed");
   const found = ["valid", "expired"].includes(verdict)
-    ? [["", [...school, ...award]], ["Further details", details]]
+    ? [["", [...school, ...award]], [_("Further details"), details]]
     : [
         ["", school],
-        [`The ${ofCode ? "code" : "file"} claims, unconfirmed`, cut([...named, ...award])],
-        ["Further details that it claims", cut(details)],
+        [claims, cut([...named, ...award])],
+        [_("Further details that it claims"), cut(details)],
       ];
-  return [...found, ["In the registry", [...standingRows(result)]]].filter(([, rows]) => rows[0]);
+  return [...found, [_("In the registry"), [...standingRows(result)]]].filter(([, rows]) => rows[0]);
 }
 
 export function* technicalRows({ digest, issuer, original, ofCode }) {
-  if (digest) yield [ofCode ? "Leaf" : "Digest", digest];
-  if (original) yield ["Issued digest", original.digest];
-  if (issuer) yield ["Issuer", issuer.address];
+  if (digest) yield [ofCode ? _("Leaf") : _("Digest"), digest];
+  if (original) yield [_("Issued digest"), original.digest];
+  if (issuer) yield [_("Issuer"), issuer.address];
 }
 
 /** "3 files: 2 valid, 1 revoked." */
@@ -56,34 +61,36 @@ export function tally(results) {
   const counts = new Map();
   for (const what of results.map(inBrief)) counts.set(what, (counts.get(what) ?? 0) + 1);
   const parts = [...counts].map(([what, number]) => `${number} ${what}`);
-  const noun = results[0].ofCode ? "code" : "file";
-  return `${wording.count(results.length, noun)}: ${parts.join(", ")}.`;
+  const counted = results[0].ofCode ? wording.codes : wording.files;
+  return `${counted(results.length)}: ${parts.join(", ")}.`;
 }
 
 function inBrief({ verdict, codes }) {
-  return codes?.[0] ? `copied (code: ${inBrief(codes[0])})` : HEADLINES[verdict].toLowerCase();
+  if (codes?.[0]) return _("copied (code: {verdict})", { verdict: inBrief(codes[0]) });
+  return _(HEADLINES[verdict]).replace(/./, (first) => first.toLowerCase());
 }
 
 function* schoolRows({ issuer }) {
-  if (issuer) yield ["Issued by", issuer.name];
-  if (issuer?.website) yield ["Website", issuer.website];
+  if (issuer) yield [_("Issued by"), issuer.name];
+  if (issuer?.website) yield [_("Website"), issuer.website];
 }
 
 function* awardRows(record) {
-  yield ["Awarded to", record.recipientName];
-  yield ["Qualification", record.qualification];
-  yield ["Awarded on", record.awardedOn];
-  if (record.expiresOn) yield ["Valid until", record.expiresOn];
-  yield ["Diploma ID", record.id];
+  yield [_("Awarded to"), record.recipientName];
+  yield [_("Qualification"), record.qualification];
+  yield [_("Awarded on"), record.awardedOn];
+  if (record.expiresOn) yield [_("Valid until"), record.expiresOn];
+  yield [_("Diploma ID"), record.id];
   if (record.hiddenDetails) {
-    yield ["Not covered", wording.count(record.hiddenDetails, "further detail")];
+    const number = record.hiddenDetails;
+    yield [_("Not covered"), ngettext("{number} further detail", "{number} further details", number)];
   }
 }
 
 function* standingRows({ issuedAt, revokedAt, asOf }) {
-  if (issuedAt) yield ["Registered", wording.minute(issuedAt)];
-  if (revokedAt) yield ["Revoked", wording.minute(revokedAt)];
-  if (asOf) yield ["As of", wording.asOf(asOf)];
+  if (issuedAt) yield [_("Registered"), wording.minute(issuedAt)];
+  if (revokedAt) yield [_("Revoked"), wording.minute(revokedAt)];
+  if (asOf) yield [_("As of"), wording.asOf(asOf)];
 }
 
 /** "student_id" gives "Student ID". Mirrors diploma_format/labels.py. */

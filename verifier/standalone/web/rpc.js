@@ -3,6 +3,7 @@
 
 import { Unavailable } from "./errors.js";
 import { LAST_SECOND } from "./facts.js";
+import { _ } from "./language.js";
 
 const HTTP_CAUSES = {
   401: ": it wants an API key, or does not accept this one",
@@ -60,7 +61,7 @@ export class Node {
   }
 
   failure(what) {
-    return new Unavailable(`The node at ${this.label} ${what}.`);
+    return new Unavailable(_("The node at {node} {failed}.", { node: this.label, failed: what }));
   }
 
   async #request(method, ...params) {
@@ -101,14 +102,15 @@ export class Node {
       });
       return { type: response.type, status: response.status, answer: await response.text() };
     } catch {
-      if (deadline.aborted) throw this.failure(`did not answer within ${this.#timeout} seconds`);
+      const seconds = this.#timeout;
+      if (deadline.aborted) throw this.failure(_("did not answer within {seconds} seconds", { seconds }));
       // A browser does not tell a page which of these it was.
-      throw this.failure("could not be reached: it is down, or takes no requests from web pages");
+      throw this.failure(_("could not be reached: it is down, or takes no requests from web pages"));
     }
   }
 
   #result(answer) {
-    if (!answer) throw this.failure("gave an empty answer");
+    if (!answer) throw this.failure(_("gave an empty answer"));
     let response;
     try {
       response = JSON.parse(answer);
@@ -141,7 +143,7 @@ export class Node {
   }
 
   #nonsense() {
-    return this.failure("gave an answer that makes no sense");
+    return this.failure(_("gave an answer that makes no sense"));
   }
 }
 

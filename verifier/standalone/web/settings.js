@@ -8,3 +8,4 @@ export const CODE_HEADLINES = settings.codeHeadlines;
 export const INITIALISMS = settings.initialisms;
 /** The text of a trust file, or null. */
 export const BUILT_IN_TRUST = settings.trust;
+export const LANGUAGES = settings.languages;

@@ -2,6 +2,7 @@
 
 import { FormatError, NewerFormat, NotACode, Unavailable } from "./errors.js";
 import { DAY, MINUTE } from "./facts.js";
+import { _ } from "./language.js";
 import * as wording from "./wording.js";
 
 // A chain that mines on demand has no newer block to show, so a node gets some grace.
@@ -35,13 +36,13 @@ export function decide({ diploma, facts }, repairs, now, maxAge) {
   }
   if (diploma instanceof NewerFormat) return result("undetermined", diploma.message);
   if (diploma instanceof NotACode) {
-    return result("not_a_diploma", `${diploma.message} ${wording.SCAN_AGAIN}`);
+    return result("not_a_diploma", `${diploma.message} ${_(wording.SCAN_AGAIN)}`);
   }
   if (diploma instanceof FormatError) {
     // It may be a real diploma, damaged in mail.
     const open = originals.find((one) => one.verdict === "undetermined");
     if (open) return result("undetermined", open.message);
-    return result("not_a_diploma", `${diploma.message} ${wording.ASK_FOR_ORIGINAL}`);
+    return result("not_a_diploma", `${diploma.message} ${_(wording.ASK_FOR_ORIGINAL)}`);
   }
   if (!facts) return result("untrusted_registry", wording.untrusted(diploma));
   if (facts instanceof Unavailable) return result("undetermined", facts.message);

@@ -1,15 +1,16 @@
 // Results and sources as elements. All text passes through `element`, and so stays text.
 
 import { recover } from "./checking.js";
+import { _ } from "./language.js";
 import { aboutCopy, harmless, headline, sections, technicalRows } from "./report.js";
 import * as wording from "./wording.js";
 
-const CAMERA = "This page reads no pictures. If the file shows a QR code, point a phone at that.";
 const DOWNLOAD_MILLISECONDS = 60_000;
 
 export function resultCard(result) {
   const [first = result, ...further] = result.codes ?? [];
   const photo = result.verdict === "not_a_diploma" && !first.ofCode;
+  const camera = _("This page reads no pictures. If the file shows a QR code, point a phone at that.");
   return element(
     `article.card.verdict.${first.verdict}${first.ofCode ? ".of-code" : ""}`,
     element("h3", headline(result)),
@@ -17,11 +18,11 @@ export function resultCard(result) {
     first !== result && element("p.notice.copy", aboutCopy(result)),
     ...answer(first),
     ...further.flatMap((code) => [
-      element("h3.further", `Another code in it: ${headline(code)}`),
+      element("h3.further", _("Another code in it: {verdict}", { verdict: headline(code) })),
       ...answer(code),
     ]),
-    photo && element("p.advice", CAMERA),
-    element("p.hint.checked", `Checked on ${wording.minute(Date.now() / 1000)}.`),
+    photo && element("p.advice", camera),
+    element("p.hint.checked", _("Checked on {time}.", { time: wording.minute(Date.now() / 1000) })),
   );
 }
 
@@ -36,14 +37,14 @@ function answer(result) {
     ]),
     ...result.notes.map((note) => element("p.notice.note", note)),
     technical.length > 0 &&
-      element("details", element("summary", "Technical details"), rows("dl", technical)),
+      element("details", element("summary", _("Technical details")), rows("dl", technical)),
   ];
 }
 
 export function trustedSources(sources) {
   return element(
     "div.trusted",
-    element("h3", "You are trusting"),
+    element("h3", _("You are trusting")),
     element("ul", ...sources.map(sourceItem)),
   );
 }
@@ -53,27 +54,28 @@ export function notice(text, { error }) {
 }
 
 function sourceItem(source) {
-  const chain = source.chainId === null ? "the nodes' chain" : `chain ${source.chainId}`;
+  const chain = source.chainId;
+  const where = chain === null ? _("on the nodes' chain") : _("on chain {chain}", { chain });
   return element(
     "li",
     source.name && element("strong", element("bdi", source.name)),
-    element("p", "Registry ", element("code", source.registry), ` on ${chain}`),
+    element("p", _("Registry"), " ", element("code", source.registry), ` ${where}`),
     element("p", howItIsRead(source)),
   );
 }
 
 function howItIsRead({ asOf, urls }) {
-  if (asOf) return `Offline, as of ${wording.asOf(asOf)}`;
-  if (urls.length === 0) return "It has no node yet. Enter one above.";
-  return `Read through ${urls.map((url) => url.label).join(", ")}`;
+  if (asOf) return _("Offline, as of {time}", { time: wording.asOf(asOf) });
+  if (urls.length === 0) return _("It has no node yet. Enter one above.");
+  return _("Read through {nodes}", { nodes: urls.map((url) => url.label).join(", ") });
 }
 
 function recoveryButton(result) {
-  const button = element("button", "Save the issued file");
+  const button = element("button", _("Save the issued file"));
   button.addEventListener("click", async () => {
     const bytes = await recover(result);
     if (bytes) save(bytes, `${result.file.name.replace(/\.[^.]*$/, "")}.recovered.pdf`);
-    else button.replaceWith(notice("The file has changed. Check it again.", { error: true }));
+    else button.replaceWith(notice(_("The file has changed. Check it again."), { error: true }));
   });
   return button;
 }
