@@ -11,6 +11,7 @@ from hashlib import sha256
 
 import pytest
 
+from tests.badges import judged
 from tests.releases.comparing import differences
 from tests.releases.running import RELEASE_1
 from tests.releases.stored import FACTS, pdf
@@ -137,3 +138,15 @@ def test_the_api_token_and_its_idempotency_key_still_work(old):
         )
     assert (other.status_code, same.status_code) == (409, 202)
     assert list(differences(kept["answer"], same.json)) == []
+
+
+def test_a_standing_diploma_has_a_badge(old, tmp_path):
+    listed = old.listed()
+    standing = next(one for one in listed if one["state"] == "issued" and one["name"])
+    old.run("badge", standing["id"], "--school", "north", "--out", tmp_path / "badge.json")
+    old.run("school", "badges", "north", "--out", tmp_path)
+    badge, bits = (
+        json.loads((tmp_path / name).read_text()) for name in ("badge.json", "status-0.json")
+    )
+    assert badge["credentialSubject"]["name"] == standing["name"]
+    assert judged(tmp_path, (badge, bits)) == ["valid"]

@@ -6,7 +6,7 @@ import re
 from base64 import urlsafe_b64decode
 from copy import deepcopy
 from datetime import timedelta
-from pathlib import Path
+from functools import partial
 from urllib.parse import urlsplit
 
 import pytest
@@ -16,10 +16,9 @@ from diploma_format.code import Code
 from issuer_app.badges import status
 from issuer_app.badges.canonical import canonical
 from issuer_app.core.database import now
-from tests import node
+from tests.badges import judged
 from tests.installation import Installation, roster_of, row
 from tests.portal import Portal
-from tests.processes import run
 from verifier import Nodes, verify_code
 
 ODD = row(
@@ -33,15 +32,7 @@ ODD = row(
 
 @pytest.fixture
 def judge(tmp_path):
-    def judge(*cases):
-        """What both verifiers say of each badge, given its list. They must agree."""
-        given = [{"badge": badge, "lists": {one["id"]: one}} for badge, one in cases]
-        command = node.command_for(Path(__file__).with_name("verify.mjs"), tmp_path)
-        answers = json.loads(run(*command, input=json.dumps(given)).splitlines()[-1])
-        assert all(first == second for first, second in answers), answers
-        return [first for first, _ in answers]
-
-    return judge
+    return partial(judged, tmp_path)
 
 
 def badge_of(host, diploma, *options):

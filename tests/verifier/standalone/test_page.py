@@ -153,7 +153,7 @@ def test_built_in_registries_are_shown_and_work_by_keyboard(page, trusted, genui
     expect(tab.locator("#trusted")).to_contain_text(f"{name}Registry {trusted.registry.lower()}")
 
     with tab.expect_file_chooser() as chooser:
-        for key in ["Tab", "Enter"]:
+        for key in ["Tab", "Tab", "Enter"]:
             tab.keyboard.press(key)
     chooser.value.set_files(tmp_path / "a.pdf")
     expect(tab.locator("#status")).to_have_text("1 file: 1 valid.")
@@ -207,9 +207,11 @@ def test_the_page_speaks_the_browsers_language_and_answers_again_in_another(
     for code, language in load("verifier.languages").items():
         tab.locator("#language").select_option(code)
         with speaking(language):
-            results = verify_all([file, file[:-200]], shared_world.sources)
+            results = list(verify_all([file, file[:-200]], shared_world.sources))
             expect(tab.locator("article > h3")).to_have_text([*map(headline, results)])
-        expect(tab.locator("article .message")).to_have_text([one.message for one in results])
+        expect(tab.locator("article .message")).to_have_text(
+            [(one.code or one).message for one in results]
+        )
     assert (tab.title(), tab.inner_text("#status")[:11]) == ("Vérifier un diplôme", "2 fichiers:")
     assert serious_findings(tab) == []
 
