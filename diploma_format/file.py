@@ -50,22 +50,25 @@ def read_diploma(data: bytes) -> Diploma:
         raise NotADiploma(
             _("The file is over {limit} MB; no diploma is.", limit=MAX_FILE_BYTES // 10**6)
         )
-    record = Record.from_line(_record_line(data))
-    content, proof = split_proof(data)
-    attested = data.find(b"startxref", 0, data.find(RECORD_START)) >= 0
+    start, line = _record_line(data)
+    record = Record.from_line(line)
+    content, proof = slot.split(data) if record.sealed else _split_proof_line(data)
+    attested = data.find(b"startxref", 0, start) >= 0
     return Diploma(record, sha256(content).digest(), proof, _is_cut_short(data), attested)
 
 
 def split_proof(data: bytes) -> tuple[bytes, tuple[bytes, ...]]:
     """Separate a file into the content that is hashed and the proof, which may be empty."""
-    if _is_sealed(data):
-        return slot.split(data)
+    return slot.split(data) if _is_sealed(data) else _split_proof_line(data)
+
+
+def _split_proof_line(data: bytes) -> tuple[bytes, tuple[bytes, ...]]:
     end = data.rfind(b"startxref")
     if end > 0:
         start = data.rfind(b"\n", 0, end - 1) + 1
         line = re.fullmatch(_PROOF_LINE, data[start:end])
         if line:
-            proof = tuple(bytes.fromhex(word) for word in line[1].decode().split())
+            proof = tuple(map(bytes.fromhex, line[1].decode().split()))
             return data[:start] + data[end:], proof
     return data, ()
 
@@ -89,7 +92,7 @@ def add_proof(content: bytes, proof: Sequence[bytes]) -> bytes:
 
 def _is_sealed(data: bytes) -> bool:
     try:
-        return RECORD_START + b'2"' in data and Record.from_line(_record_line(data)).sealed
+        return RECORD_START + b'2"' in data and Record.from_line(_record_line(data)[1]).sealed
     except FormatError:
         return False
 
@@ -98,13 +101,16 @@ def _is_cut_short(data: bytes) -> bool:
     return b"%%EOF" not in data[-1024:]
 
 
-def _record_line(data: bytes) -> bytes:
-    _before, found, rest = (b"\n" + data).partition(b"\n" + RECORD_START)
-    if not found:
+def _record_line(data: bytes) -> tuple[int, bytes]:
+    """Where the record starts, and its line. A file is searched once, and never copied."""
+    if data.startswith(RECORD_START):
+        start = 0
+    elif not (start := data.find(b"\n" + RECORD_START) + 1):
         raise NoRecord(_why_no_record(data))
-    if b"\n" + RECORD_START in rest:
+    if data.find(b"\n" + RECORD_START, start) >= 0:
         raise NotADiploma(_("The file holds more than one diploma record."))
-    return RECORD_START + rest.partition(b"\n")[0]
+    end = data.find(b"\n", start)
+    return start, data[start:end] if end >= 0 else data[start:]
 
 
 def _why_no_record(data: bytes) -> str:

@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import re
+from functools import lru_cache
 
 INITIALISMS = ("cgpa", "ects", "eqf", "gpa", "id", "isced", "orcid")
 
 
+@lru_cache(maxsize=64)
 def label(key: str) -> str:
     """The caption for a key of `Record.details`: "student_id" gives "Student ID"."""
     words = (word.upper() if word in INITIALISMS else word for word in re.split("[_ ]+", key))

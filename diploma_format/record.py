@@ -7,6 +7,7 @@ import os
 import re
 from collections.abc import Iterable, Mapping
 from datetime import date, datetime, timezone
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 from diploma_format.errors import NewerFormat, NotADiploma
@@ -19,7 +20,9 @@ MAX_RECORD_BYTES = 65_536
 MAX_CHAIN_ID = 2**53 - 1  # The largest integer that every JSON reader keeps exactly.
 ID_ALPHABET = "0123456789ABCDEFGHJKMNPQRSTVWXYZ"  # No I, L, O or U: ids get read aloud.
 
+_LETTERS = ID_ALPHABET.encode() * 8
 _SECOND_FORMAT = "diploma/2"
+_VERSION = re.escape(RECORD_START) + rb'([1-9][0-9]{0,5})"'
 _ADDRESS = "0x[0-9a-fA-F]{40}"
 _DATE = "[0-9]{4}-[0-9]{2}-[0-9]{2}"
 
@@ -154,22 +157,23 @@ class Record(NamedTuple):
 
 def new_id() -> str:
     """100 random bits, as `7K3M9-QXA2B-…`."""
-    return grouped_id(byte % 32 for byte in os.urandom(20))
+    return grouped_id(os.urandom(20))
 
 
 def grouped_id(values: Iterable[int]) -> str:
-    """The id whose 20 letters have these places in the alphabet."""
-    letters = "".join(ID_ALPHABET[value] for value in values)
-    return "-".join(letters[start : start + 5] for start in range(0, 20, 5))
+    """The id whose 20 letters have these places in the alphabet, counted round and round."""
+    letters = bytes(values).translate(_LETTERS).decode()
+    return f"{letters[:5]}-{letters[5:10]}-{letters[10:15]}-{letters[15:]}"
 
 
+@lru_cache(maxsize=64)
 def iso_time(moment: datetime) -> str:
     """The format's spelling of a time: `2026-06-25T09:30:00Z`."""
     return moment.astimezone(timezone.utc).isoformat(timespec="seconds").replace("+00:00", "Z")
 
 
 def _parse(line: bytes) -> dict[str, Any]:
-    version = re.match(re.escape(RECORD_START) + rb'([1-9][0-9]{0,5})"', line)
+    version = re.match(_VERSION, line)
     if version is None:
         raise _malformed("it names no format version")
     if version[1] not in (b"1", b"2"):
@@ -183,10 +187,9 @@ def _parse(line: bytes) -> dict[str, Any]:
     if len(line) > MAX_RECORD_BYTES:
         raise _malformed(f"it is longer than {MAX_RECORD_BYTES:,} bytes")
     try:
-        fields: dict[str, Any] = json.loads(
-            line.decode("ascii"), object_pairs_hook=_without_repeats
-        )
-        json.dumps(fields, ensure_ascii=False).encode()  # Refuses half a surrogate pair.
+        fields: dict[str, Any] = _DECODER.decode(line.decode("ascii"))
+        if b"\\ud" in line.lower():
+            json.dumps(fields, ensure_ascii=False).encode()  # Refuses half a surrogate pair.
     except (ValueError, RecursionError):
         raise _malformed("it is not one line of ASCII JSON with distinct keys") from None
     return fields
@@ -198,6 +201,9 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     if len(fields) != len(pairs):
         raise ValueError("repeated key")
     return fields
+
+
+_DECODER = json.JSONDecoder(object_pairs_hook=_without_repeats)
 
 
 def _object(fields: dict[str, Any], key: str) -> dict[str, Any]:

@@ -54,4 +54,4 @@ def root_from(digest: bytes, proof: Iterable[bytes]) -> bytes:
 
 
 def _parent(one: bytes, other: bytes) -> bytes:
-    return sha256(b"\x01" + min(one, other) + max(one, other)).digest()
+    return sha256(b"\x01" + (one + other if one < other else other + one)).digest()

@@ -10,11 +10,11 @@ from itertools import islice
 from typing import NamedTuple, Union
 
 from diploma_format import MAX_FILE_BYTES, Diploma, FormatError, read_diploma
-from verifier.facts import Source
+from verifier.facts import Facts, Source
 from verifier.gathering import gather
 from verifier.repairs import repairs
 from verifier.results import Result, Verdict
-from verifier.verdicts import DEFAULT_MAX_AGE, decide
+from verifier.verdicts import DEFAULT_MAX_AGE, Evidence, decide
 
 File = Union[bytes, str, "os.PathLike[str]"]
 _Reading = Union[Diploma, FormatError]
@@ -27,8 +27,7 @@ class _Examined(NamedTuple):
     name: str | None
     again: File
     """From where to read it a second time. Only the bytes of a pipe are kept."""
-    readings: list[_Reading]
-    """The file's own, then those of its repairs."""
+    reading: _Reading
     error: OSError | None = None
 
 
@@ -56,14 +55,16 @@ def verify_all(
     """Check many files, in order, with a few requests for each few hundred."""
     remaining = iter(files)
     while batch := [_examine(file) for file in islice(remaining, _FILES_PER_ROUND)]:
-        evidence = iter(gather([one for each in batch for one in each.readings], sources))
+        evidence = gather([one.reading for one in batch], sources)
+        readings = [_repairs_of(one.again, own) for one, own in zip(batch, evidence)]
+        of_repairs = iter(gather([one for each in readings for one in each], sources))
         now = datetime.now(timezone.utc)
-        for name, again, readings, error in batch:
+        for (name, again, _, error), own, its_readings in zip(batch, evidence, readings):
             if error:
                 cause = f"The file could not be read: {error.strerror}."
                 yield Result(Verdict.UNDETERMINED, cause, file=name)
                 continue
-            own, *repaired = islice(evidence, len(readings))
+            repaired = list(islice(of_repairs, len(its_readings)))
             result = decide(own, repaired, now, max_age)._replace(file=name)
             if result.verdict in MAY_BE_A_COPY:
                 from verifier.copies import with_codes  # Kept out of an ordinary start-up.
@@ -96,9 +97,17 @@ def _examine(file: File) -> _Examined:
     try:
         data = _read(file)
     except OSError as error:
-        return _Examined(name, file, [], error)
+        return _Examined(name, b"", FormatError(), error)
     again = name if name and os.path.isfile(name) else data
-    return _Examined(name, again, [_reading(data), *map(_reading, repairs(data))])
+    return _Examined(name, again, _reading(data))
+
+
+def _repairs_of(file: File, own: Evidence) -> list[_Reading]:
+    """Only a file that was not issued as it stands is worth the search for repairs."""
+    if not (isinstance(own.facts, Facts) and own.facts.root.issued_at):
+        with suppress(OSError):
+            return list(map(_reading, repairs(_read(file))))
+    return []
 
 
 def _reading(data: bytes) -> _Reading:

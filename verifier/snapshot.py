@@ -10,6 +10,7 @@ import os
 import re
 import struct
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 from hashlib import sha256
 from itertools import accumulate
 
@@ -92,7 +93,7 @@ class Snapshot:
 
     def _facts(self, diplomas: Sequence[Subject]) -> list[Facts]:
         issuers, names = self._issuers()
-        found = []
+        found, root_entry = [], lru_cache(maxsize=None)(self._entry)  # A cohort shares its root.
         for diploma in diplomas:
             issuer = bytes.fromhex(diploma.record.issuer_address[2:])
             facts = Facts(
@@ -101,7 +102,7 @@ class Snapshot:
                 offline=True,
                 issuer=issuers.get(issuer),
                 held_name=(issuer, diploma.issuer_name.encode()) in names,
-                root=self._entry(issuer, diploma.root),
+                root=root_entry(issuer, diploma.root),
                 leaf=self._entry(issuer, diploma.digest),
             )
             found.append(facts)

@@ -186,7 +186,7 @@ def notes(diploma: Subject, facts: Facts, now: datetime) -> Iterator[str]:
 
 
 def minute(time: datetime) -> str:
-    return f"{time:%Y-%m-%d %H:%M} UTC"
+    return f"{time.isoformat(' ')[:16]} UTC"
 
 
 def as_of(point: AsOf) -> str:

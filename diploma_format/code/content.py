@@ -28,6 +28,8 @@ _MAGIC, _VERSION = 0xD1, 1
 _HEAD = struct.Struct(">BBH")  # Magic, version, the length of the whole code.
 _HINT_BYTES, _ADDRESS_BYTES = 4, 20
 _ID_BYTES, _ID_LETTERS = 13, 20
+_ID = "-".join([f"[{ID_ALPHABET}]{{5}}"] * 4)
+_AS_BASE_32 = str.maketrans(ID_ALPHABET, "0123456789abcdefghijklmnopqrstuv", "-")
 _MAX_DETAILS = 0xFFFF
 _EPOCH = datetime(1970, 1, 1, tzinfo=timezone.utc)
 _LAST_SECOND = 253_402_300_799  # The end of the year 9999.
@@ -54,7 +56,7 @@ class Code(NamedTuple):
     @classmethod
     def of(cls, record: Record, proof: Iterable[bytes] = ()) -> Code:
         """The record's code, with every detail shown. Raises `FormatError` if it can have none."""
-        if not re.fullmatch("-".join([f"[{ID_ALPHABET}]{{5}}"] * 4), record.id):
+        if not re.fullmatch(_ID, record.id):
             raise FormatError("A code needs an id as `Record.new` makes it.")
         if record.created_at < _EPOCH:
             raise FormatError("A code needs a record that was made in 1970 or later.")
@@ -159,8 +161,7 @@ class Code(NamedTuple):
 
     def link(self, page: str = "") -> str:
         """The link that opens this code in a checking page, or with no page its digits alone."""
-        digits = links.to_digits(self.to_bytes())
-        return f"{page}#{digits}" if page else digits
+        return links.link_to(self.to_bytes(), page)
 
     def public_fields(self) -> dict[str, Any]:
         """What it says, under the keys that a record has. The salts are left out."""
@@ -216,10 +217,7 @@ def _salt(nonce: bytes, index: int) -> bytes:
 
 
 def _packed_id(diploma_id: str) -> bytes:
-    value = 0
-    for letter in diploma_id.replace("-", ""):
-        value = value * 32 + ID_ALPHABET.index(letter)
-    return value.to_bytes(_ID_BYTES, "big")
+    return int(diploma_id.translate(_AS_BASE_32), 32).to_bytes(_ID_BYTES, "big")
 
 
 def _unpacked_id(packed: bytes) -> str:

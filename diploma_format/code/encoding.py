@@ -20,7 +20,7 @@ def tagged(tag: bytes, *parts: bytes) -> bytes:
 
 def number(value: int) -> bytes:
     """Unsigned LEB128: seven bits a byte, lowest first."""
-    written = bytearray()
+    written = []
     while value > 0x7F:
         written.append(value & 0x7F | 0x80)
         value >>= 7

@@ -20,9 +20,15 @@ _IN_LINK = f"(?:^|#|%23)({_START}[0-9]*)"
 _IN_PDF = rb"/URI ?\(([!-'*-~]{0,300}?#%b[0-9]{0,20000})\)" % _START.encode()
 
 
+def link_to(data: bytes, page: str) -> str:
+    return f"{page}#{to_digits(data)}" if page else to_digits(data)
+
+
 def to_digits(data: bytes) -> str:
+    whole, left = divmod(len(data), _GROUP_BYTES)
     groups = (data[start : start + _GROUP_BYTES] for start in range(0, len(data), _GROUP_BYTES))
-    return "".join(str(int.from_bytes(one, "big")).zfill(_WIDTHS[len(one)]) for one in groups)
+    widths = f"%0{_GROUP_DIGITS}d" * whole + f"%0{_WIDTHS[left]}d" * bool(left)
+    return widths % tuple([int.from_bytes(one, "big") for one in groups])
 
 
 def from_digits(digits: str, length: int = _GROUP_BYTES) -> bytes:

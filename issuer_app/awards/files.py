@@ -1,6 +1,8 @@
 """Diplomas as files: in the encrypted store, and on their way out."""
 
 import unicodedata
+from collections.abc import Iterator, Sequence
+from functools import lru_cache
 from hashlib import sha256
 from pathlib import Path
 
@@ -10,7 +12,8 @@ from sqlalchemy.orm import Session
 from diploma_format import add_proof
 from diploma_format.translation import _
 from issuer_app.awards.models import Diploma, State, Stationery, StoredFile
-from issuer_app.core.database import insert_if_absent
+from issuer_app.awards.packing import Packed, unpack
+from issuer_app.core.database import insert_if_absent, table_of
 from issuer_app.core.errors import NotFound, Refusal
 from issuer_app.core.vault import Damaged, Vault
 
@@ -27,43 +30,67 @@ def encrypt(vault: Vault, diploma_id: str, content: bytes) -> bytes:
 
 
 def keep_stationery(db: Session, vault: Vault, data: bytes) -> bytes | None:
-    """Store the start that many files share, unless it is there. Returns its hash."""
+    """Store what many files share, unless it is there. Returns its hash."""
     key = sha256(data).digest() if data else None
     if key and db.scalar(select(Stationery.hash).filter_by(hash=key)) is None:
         insert_if_absent(db, Stationery, hash=key, encrypted=vault.encrypt(data, _STATIONERY))
     return key
 
 
+class Store:
+    """Reads stored files. Keep one for many files: it remembers their stationery."""
+
+    def __init__(self, db: Session, vault: Vault) -> None:
+        self._db, self._vault = db, vault
+        self._stationery = lru_cache(maxsize=32)(self._read_stationery)
+
+    def contents(self, diplomas: Sequence[Diploma]) -> Iterator[bytes]:
+        """Each diploma's bytes without its proof."""
+        wanted = select(table_of(StoredFile)).where(
+            StoredFile.diploma_id.in_([one.id for one in diplomas])
+        )
+        stored = {row.diploma_id: row for row in self._db.execute(wanted)}
+        for diploma in diplomas:
+            row = stored.get(diploma.id)
+            content = self._vault.decrypt(row.encrypted if row else b"", _label(diploma.id))
+            if row and row.shared is not None:
+                content = unpack(Packed(row.shared, content), self._stationery(row.stationery_hash))
+            elif row:
+                content = self._stationery(row.stationery_hash) + content
+            if sha256(content).digest() != diploma.digest:
+                raise Damaged(f"The stored {_label(diploma.id)} does not match its digest.")
+            yield content
+
+    def issued(self, diplomas: Sequence[Diploma]) -> Iterator[bytes]:
+        """The exact bytes that verify. Nobody gets them before the chain has confirmed."""
+        contents = self.contents(diplomas)
+        for diploma in diplomas:
+            if diploma.erased:
+                raise NotFound(_("Diploma {id} has been erased.", id=diploma.id))
+            if diploma.state is State.PENDING:
+                raise NotReleased(f"Diploma {diploma.id} is still waiting for confirmation.")
+            yield _with_proof(next(contents), diploma)
+
+    def _read_stationery(self, key: bytes | None) -> bytes:
+        encrypted = key and self._db.scalar(select(Stationery.encrypted).filter_by(hash=key))
+        return self._vault.decrypt(encrypted, _STATIONERY) if encrypted else b""
+
+
 def stored_content(db: Session, vault: Vault, diploma: Diploma) -> bytes:
-    """The diploma's bytes without the proof line."""
-    query = (
-        select(Stationery.encrypted, StoredFile.encrypted)
-        .select_from(StoredFile)
-        .outerjoin(Stationery)
-    )
-    start, rest = db.execute(query.where(StoredFile.diploma_id == diploma.id)).first() or (
-        b"",
-        b"",
-    )
-    content = vault.decrypt(start, _STATIONERY) if start else b""
-    content += vault.decrypt(rest, _label(diploma.id))
-    if sha256(content).digest() != diploma.digest:
-        raise Damaged(f"The stored {_label(diploma.id)} does not match its digest.")
-    return content
+    return next(Store(db, vault).contents([diploma]))
 
 
 def issued_file(db: Session, vault: Vault, diploma: Diploma) -> bytes:
-    """The exact bytes that verify. Nobody gets them before the chain has confirmed."""
-    if diploma.erased:
-        raise NotFound(_("Diploma {id} has been erased.", id=diploma.id))
-    if diploma.state is State.PENDING:
-        raise NotReleased(f"Diploma {diploma.id} is still waiting for confirmation.")
-    return stored_file(db, vault, diploma)
+    return next(Store(db, vault).issued([diploma]))
 
 
 def stored_file(db: Session, vault: Vault, diploma: Diploma) -> bytes:
-    proof = [diploma.proof[start : start + 32] for start in range(0, len(diploma.proof), 32)]
-    return add_proof(stored_content(db, vault, diploma), proof)
+    return _with_proof(stored_content(db, vault, diploma), diploma)
+
+
+def _with_proof(content: bytes, diploma: Diploma) -> bytes:
+    proof = diploma.proof
+    return add_proof(content, [proof[start : start + 32] for start in range(0, len(proof), 32)])
 
 
 def file_name(diploma: Diploma) -> str:

@@ -12,12 +12,14 @@ from issuer_app.awards import files, holders
 from issuer_app.awards.models import Diploma
 from issuer_app.core.database import now
 from issuer_app.core.errors import Refusal
+from issuer_app.core.streams import batches
 from issuer_app.core.vault import Vault
 from issuer_app.installation.site import Site
 from issuer_app.schools import locking
 from issuer_app.students.models import Student
 
-_AT_ONCE = 100
+_AT_ONCE = 500
+_READ_AT_ONCE = 20  # An own PDF may have 25 MB.
 _WHY = N_("to download the diploma")
 
 
@@ -40,15 +42,15 @@ def many(
     site: Site, school_id: int, diplomas: Iterable[Diploma], who: str
 ) -> Iterator[tuple[str, bytes]]:
     """The diplomas' file names and files, leaving out those of restricted students."""
-    held_back = restricted(site.db, school_id)
+    held_back, store = restricted(site.db, school_id), files.Store(site.db, site.vault)
     allowed = (diploma for diploma in diplomas if diploma.student_id not in held_back)
     while batch := list(islice(allowed, _AT_ONCE)):
         with site.transaction(keep_rows=True) as db:
             locking.hold(db, school_id)
             about = list(holders.subjects(db, Diploma.id.in_([one.id for one in batch])))
             log.write(db, school_id, "access", who, _WHY, about)
-        for diploma in batch:
-            yield files.file_name(diploma), files.issued_file(site.db, site.vault, diploma)
+        for few in batches(batch, _READ_AT_ONCE):
+            yield from zip(map(files.file_name, few), store.issued(few), strict=True)
 
 
 def restricted(db: Session, school_id: int) -> set[str]:

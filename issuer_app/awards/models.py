@@ -244,7 +244,7 @@ class CodeEntry(Model):
 
 
 class Stationery(Model):
-    """The artwork and fonts with which many files start, encrypted, and stored once."""
+    """What many files have in common, encrypted, and stored once. See `packing`."""
 
     __tablename__ = "stationery"
 
@@ -253,7 +253,7 @@ class Stationery(Model):
 
 
 class StoredFile(Model):
-    """A diploma after its stationery and without its proof, encrypted. Only this has its nonce."""
+    """A diploma without its stationery and proof, encrypted. Only this has its nonce."""
 
     __tablename__ = "stored_files"
 
@@ -261,6 +261,8 @@ class StoredFile(Model):
         ForeignKey("diplomas.id", ondelete="CASCADE"), primary_key=True
     )
     stationery_hash: Mapped[Hash | None] = mapped_column(ForeignKey("stationery.hash"))
+    shared: Mapped[int | None]
+    """As in `Packed`. None if the file is not compressed, and follows all of its stationery."""
     encrypted: Mapped[bytes]
 
 

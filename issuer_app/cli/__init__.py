@@ -1,60 +1,40 @@
 """The `diploma` command. Each module here holds the subcommands of one subject."""
 
-import errno
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
 import click
-from sqlalchemy.exc import DBAPIError
 
-from issuer_app.cli import (
-    accounts,
-    audit,
-    chain,
-    cohorts,
-    consent,
-    demo,
-    designs,
-    diplomas,
-    exports,
-    issuing,
-    operations,
-    owner,
-    privacy,
-    registrar,
-    schools,
-    serving,
-    standards,
-    stolen_key,
-    treasury,
-)
-from issuer_app.cli.terminal import FOLDER
-from issuer_app.core.errors import Refusal
-from issuer_app.installation.site import DEFAULT_FOLDER
-from registry_contract.errors import ChainError
-from verifier.facts import Unavailable
-from verifier.report import harmless
+from issuer_app.cli.index import INDEX
+from issuer_app.installation import DEFAULT_FOLDER
 
 
 class _Group(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return sorted(INDEX)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in INDEX:
+            return None
+        commands: list[click.Command] = import_module(f"{__name__}.{INDEX[cmd_name][0]}").COMMANDS
+        return next(one for one in commands if one.name == cmd_name)
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        with formatter.section("Commands"):
+            formatter.write_dl([(name, summary) for name, (_, summary) in INDEX.items()])
+
     def invoke(self, ctx: click.Context) -> Any:
-        try:
+        from issuer_app.cli.failures import explained
+
+        with explained():
             return super().invoke(ctx)
-        except (Refusal, ChainError, Unavailable) as error:
-            message = str(error)
-        except DBAPIError as error:
-            message = f"The database failed: {error.orig}. What was saved before is safe."
-        except OSError as error:
-            if error.errno in (None, errno.EPIPE):
-                raise
-            message = f"{error.filename or 'A file'}: {error.strerror}."
-        raise click.ClickException("\n".join(map(harmless, message.split("\n"))))
 
 
 @click.group(cls=_Group, context_settings={"max_content_width": 100})
 @click.option(
     "--data",
-    type=FOLDER,
+    type=click.Path(file_okay=False, path_type=Path),
     default=DEFAULT_FOLDER,
     envvar="DIPLOMA_DATA",
     show_default=True,
@@ -64,11 +44,3 @@ class _Group(click.Group):
 @click.version_option(package_name="diploma-attestation")
 def main(data: Path) -> None:
     """Issue and revoke diplomas that anyone can verify."""
-
-
-for subject in (
-    *(accounts, audit, chain, cohorts, consent, demo, designs, diplomas, exports, issuing),
-    *(operations, owner, privacy, registrar, schools, serving, standards, stolen_key, treasury),
-):
-    for command in subject.COMMANDS:
-        main.add_command(command)

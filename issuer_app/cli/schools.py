@@ -6,6 +6,7 @@ import click
 
 from issuer_app.chain import verifier_files
 from issuer_app.chain.keys import checked_address
+from issuer_app.cli import standards
 from issuer_app.cli.chain import hand_over_key, read_key
 from issuer_app.cli.signing_options import Signing, signing_options
 from issuer_app.cli.terminal import COMMAND_LINE, EXISTING_FILE, NEW_FILE, open_site, say
@@ -21,7 +22,7 @@ from issuer_app.schools import funds, services, signers, treasury
 
 @click.group()
 def school() -> None:
-    """Admit and list schools."""
+    """Admit, list and set up schools."""
 
 
 @school.command()
@@ -196,5 +197,8 @@ def list_schools() -> None:
             f"  signer {issuer.signer}, holding {balance:.5f} ether",
         )
 
+
+for command in standards.OF_A_SCHOOL:
+    school.add_command(command)
 
 COMMANDS = [school]

@@ -7,7 +7,6 @@ import click
 from issuer_app.awards import files, queries
 from issuer_app.badges import credentials, status
 from issuer_app.badges.keys import BadgeKey
-from issuer_app.cli.schools import school
 from issuer_app.cli.terminal import (
     COMMAND_LINE,
     EXISTING_FILE,
@@ -39,7 +38,7 @@ def badge(diploma_id: str, slug: str, out: Path, show: tuple[str, ...]) -> None:
     say(f"Wrote {files.write_file(out, signed)}.")
 
 
-@school.command()
+@click.command()
 @click.argument("slug")
 @click.option("--host-at", metavar="URL", help='The folder that further badges name, or "".')
 @click.option("--out", type=FOLDER, help="Write the status lists there, for that folder.")
@@ -60,7 +59,7 @@ def badges(slug: str, host_at: str | None, out: Path | None, new_key: bool) -> N
             say(f"Wrote {files.write_file(out / name, data)}.")
 
 
-@school.command()
+@click.command()
 @click.argument("slug")
 @click.option("--pkcs12", type=EXISTING_FILE, help="A .p12 or .pfx file with key and certificate.")
 @click.option(
@@ -103,7 +102,7 @@ def seal(
     say(f"Sealed as {stored.subject}, until {stored.expires_at.date()}." if stored else "No seal.")
 
 
-@school.command()
+@click.command()
 @click.argument("slug")
 @click.option("--issuer", metavar="URL", help="The provider's, which is approved hereby.")
 @click.option("--client-id", default="", help="Its secret is asked for as a passphrase.")
@@ -162,3 +161,4 @@ def outside_addresses(approve: str | None, withdraw: str | None) -> None:
 
 
 COMMANDS = [badge, outside_addresses]
+OF_A_SCHOOL = [badges, seal, sso]

@@ -55,6 +55,7 @@ _PRAGMAS = (
     "foreign_keys=ON",
     "secure_delete=ON",  # Deleted data is overwritten, which erasure relies on.
     "wal_autocheckpoint=16000",  # Every 64 MB: a cohort rewrites the same index pages often.
+    "cache_size=-16000",  # Ids are random, so a cohort's rows land all over the indexes.
     "journal_size_limit=70000000",
 )
 _PACKAGE = Path(__file__).parent.parent

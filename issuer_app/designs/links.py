@@ -1,10 +1,13 @@
 """The link that is printed on a diploma: where it leads, and which details it shows."""
 
 import re
+from contextlib import suppress
 
 from sqlalchemy.orm import Session
 
+from diploma_format import FormatError
 from diploma_format.code import Code
+from diploma_format.code.links import link_to
 from issuer_app.audit import log
 from issuer_app.core.errors import Refusal
 from issuer_app.core.settings import Settings
@@ -53,8 +56,9 @@ def lead_to(db: Session, school: School, url: str, by: str) -> None:
 
 def printed(code: Code, page: str) -> str:
     """The link with as many details as fit, honours first."""
-    if code.size <= MAX_PRINTED_BYTES:
-        return code.link(page)
+    with suppress(FormatError):  # Too much for any link.
+        if len(whole := code.to_bytes()) <= MAX_PRINTED_BYTES:
+            return link_to(whole, page)
     shown: list[str] = []
     for key in sorted(code.details, key=lambda key: not is_honours(key)):
         most = _MAX_WITH_HONOURS if is_honours(key) else MAX_PRINTED_BYTES

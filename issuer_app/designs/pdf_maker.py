@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Callable, Iterable, Sequence
-from datetime import date
+from datetime import UTC, date, datetime
 from functools import lru_cache
 from itertools import takewhile
 from threading import Lock
@@ -25,6 +25,8 @@ Spot = Sequence[float] | None
 
 _FONTS = Lock()  # Makers share font objects, which are not thread-safe.
 _OBJECT_END = b"\nendobj\n"
+_NO_ID = "00000-00000-00000-00000"
+_NO_TIME = datetime(2000, 1, 1, tzinfo=UTC)
 
 
 class PdfMaker:
@@ -42,7 +44,7 @@ class PdfMaker:
         self.nonconformity = design.nonconformity
         self._contents = Contents.kept(setup)
         self._printable: set[str] = set()
-        self._stationery = lru_cache(maxsize=64)(self._shared_start)
+        self._stationery = lru_cache(maxsize=64)(self._for_nobody)
 
     @staticmethod
     @lru_cache(maxsize=4)
@@ -54,10 +56,14 @@ class PdfMaker:
         with _FONTS:
             return self._renderer.render(record, link)
 
-    def stationery(self, record: Record, link: str | None) -> bytes:
-        """The bytes with which all diplomas like this one start. They hold no student's data."""
+    def stationery(self, record: Record, link: str | None, common: bool) -> tuple[bytes, int]:
+        """A diploma like this one, for nobody, and how many of its first bytes they will share.
+
+        Only with `common` does it have this one's qualification and date.
+        """
+        award = (record.qualification, record.awarded_on) if common else ("I", _NO_TIME.date())
         page = link and link.rpartition("#")[0]
-        return self._stationery(tuple(record.details), bool(record.expires_on), page)
+        return self._stationery(*award, tuple(record.details), bool(record.expires_on), page)
 
     def attest(self, record: Record, link: str | None, pdf: bytes, spot: Spot) -> bytes:
         from diploma_format import render
@@ -89,15 +95,20 @@ class PdfMaker:
                     found[text] = str(error)
         return found
 
-    def _shared_start(self, labels: tuple[str, ...], expires: bool, page: str | None) -> bytes:
-        fields = {EXPIRY: "2000-01-01"} if expires else {}
-        blanks = [Row(0, text, "", text, date(2000, 1, 1), fields) for text in ("I", "Wavy text")]
-        records = [
-            self._contents.new_record(blank, dict.fromkeys(labels, blank.name)) for blank in blanks
-        ]
-        one, other = (self.render(r, sample_link(r, page)).split(_OBJECT_END) for r in records)
-        shared = takewhile(lambda pair: pair[0] == pair[1], zip(one, other, strict=False))
-        return b"".join(part + _OBJECT_END for part, _ in shared)
+    def _for_nobody(
+        self, title: str, day: date, labels: tuple[str, ...], expires: bool, page: str | None
+    ) -> tuple[bytes, int]:
+        """The same bytes each time, so that they are stored once."""
+        row = Row(0, "I", "", title, day, {EXPIRY: "2000-01-01"} if expires else {})
+        blank = self._contents.new_record(row, dict.fromkeys(labels, "0"))
+        blank = blank._replace(id=_NO_ID, nonce="0" * 64, created_at=_NO_TIME)
+        link = page if page is None else links.printed(Code.of(blank, [bytes(20)] * 8), page)
+        # Its name has the commonest letters, whose outlines real files then need not repeat.
+        one = self.render(blank._replace(recipient_name="AMSacdeghiklmnorstu"), link)
+        other = self.render(blank, link)
+        pairs = zip(one.split(_OBJECT_END), other.split(_OBJECT_END), strict=False)
+        shared = takewhile(lambda pair: pair[0] == pair[1], pairs)
+        return one, sum(len(part + _OBJECT_END) for part, _ in shared)
 
 
 def call(setup: MakerSetup, method: Callable[..., T], *arguments: object) -> T:

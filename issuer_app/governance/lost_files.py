@@ -105,7 +105,9 @@ def _store(
     if diploma.erased:
         return diploma, f"Its student has been erased, so the file is not kept. {text}".strip()
     encrypted = files.encrypt(site.vault, diploma.id, content)
-    db.merge(StoredFile(diploma_id=diploma.id, stationery_hash=None, encrypted=encrypted))
+    db.merge(
+        StoredFile(diploma_id=diploma.id, stationery_hash=None, shared=None, encrypted=encrypted)
+    )
     about = holders.subjects(db, Diploma.id == diploma.id)
     log.write(db, school.id, "recovery", by, "to bring the diploma back from its file", about)
     return diploma, text or "Its stored file is renewed."

@@ -14,7 +14,6 @@ from issuer_app.core.vault import Vault
 from verifier.storage import write_atomically
 from verifier.trust import trust_document
 
-DEFAULT_FOLDER = Path("diploma-data")
 SETTINGS_FILE = "settings.json"
 KEY_FILE = "master.key"
 NEXT_KEY_FILE = "next.key"

@@ -1,11 +1,13 @@
 """Drawing a part of a cohort. It is apart from the database, so it can run in other processes."""
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from hashlib import sha256
 from typing import TYPE_CHECKING, NamedTuple
 
 from diploma_format import FormatError, Record
 from diploma_format.code import Code
+from issuer_app.awards.packing import pack
 from issuer_app.core import sandbox
 from issuer_app.designs import links
 from issuer_app.designs.contents import Contents, MakerSetup
@@ -38,6 +40,8 @@ class Blank(NamedTuple):
     proof: tuple[bytes, ...] = ()
     code_root: bytes | None = None
     source: bytes | None = None
+    common: bool = False
+    """Whether so many have this qualification and date that they point to nobody."""
 
 
 class Part(NamedTuple):
@@ -53,6 +57,7 @@ class Drawn(NamedTuple):
     code_root: bytes | None = None
     digest: bytes | None = None
     stationery: bytes = b""
+    shared: int = 0
     rest: bytes = b""
     problem: str | None = None
 
@@ -92,24 +97,26 @@ def _drawn(blank: Blank, terms: Terms, seal: Callable[[bytes], bytes]) -> Drawn:
     from diploma_format.render import RenderError
 
     try:
-        unsealed, stationery = _content(blank, terms)
+        unsealed, stationery, shared = _content(blank, terms)
         content = seal(unsealed)
     except (RenderError, FormatError) as error:
         return Drawn(blank.record.id, problem=str(error))
-    shared = stationery if content.startswith(stationery) else b""
-    file = sha256(content).digest(), shared, content[len(shared) :]
+    file = sha256(content).digest(), stationery, *pack(content, stationery, shared)
     return Drawn(blank.record.id, blank.leaf, blank.code_root, *file)
 
 
-def _content(blank: Blank, terms: Terms) -> tuple[bytes, bytes]:
-    """The file, and the start that it is likely to share with others."""
+def _content(blank: Blank, terms: Terms) -> tuple[bytes, bytes, int]:
+    """The file, its stationery, and how much of that it is likely to start with."""
     from diploma_format.render import RenderError
 
     maker, record, link = PdfMaker.kept(blank.setup), blank.record, None
     if blank.leaf:
         link = links.printed(Code.of(record, blank.proof), terms.check_page or "")
     if not terms.attested:
-        return maker.render(record, link), maker.stationery(record, link)
+        content = maker.render(record, link)
+        with suppress(RenderError):  # A diploma that fits must not fail because nobody's does not.
+            return content, *maker.stationery(record, link, blank.common)
+        return content, b"", 0
     if blank.source is None:
         raise RenderError("Its PDF is no longer here. Give it again.")
-    return maker.attest(record, link, blank.source, terms.code_spot), b""
+    return maker.attest(record, link, blank.source, terms.code_spot), b"", 0

@@ -5,8 +5,9 @@ stored nowhere but in the files, so a chunk is stored whole or not at all.
 """
 
 import pickle
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Container, Iterable, Iterator, Sequence
 from contextlib import suppress
+from datetime import date
 from functools import cache, partial
 from itertools import groupby
 from tempfile import SpooledTemporaryFile
@@ -32,6 +33,7 @@ from issuer_app.rosters.rows import Row
 from issuer_app.schools.models import School
 
 _FEW_AT_ONCE = 10  # Finished PDFs may be large, and a seal may wait for a timestamp.
+_MANY = 50  # Stationery outlives an erasure, so it must not single anyone out.
 _IN_MEMORY = 32_000_000
 
 
@@ -49,7 +51,8 @@ def render(site: Site, cohort_id: str, chunks: Sequence[int]) -> Iterator[int]:
     cohort = site.db.get_one(Cohort, cohort_id)
     terms = Terms(*(getattr(cohort, name) for name in Terms._fields))
     setups = cache(partial(designs.maker_setup, site, site.db.get_one(School, cohort.school_id)))
-    parts = (part for one in chunks for part in _parts(site.db, site.vault, terms, one, setups))
+    common = _common_awards(site.db, cohort_id)
+    parts = (p for one in chunks for p in _parts(site.db, site.vault, terms, one, setups, common))
     number = len(chunks) * (4 if terms.attested and cohort.size > 4 * _FEW_AT_ONCE else 1)
     for _, results in groupby(on_all_cores(draw, parts, number), key=lambda result: result[0]):
         # Set aside first, so that the database is not held while files are drawn.
@@ -67,8 +70,20 @@ def _unrendered(cohort_id: str) -> list[ColumnElement[bool]]:
     return [Diploma.cohort_id == cohort_id, Diploma.digest.is_(None), Diploma.problem.is_(None)]
 
 
+def _common_awards(db: Session, cohort_id: str) -> set[tuple[str, date]]:
+    """The qualifications and dates that are worth stationery of their own."""
+    award = Diploma.qualification, Diploma.awarded_on
+    often = select(*award).filter_by(cohort_id=cohort_id).group_by(*award)
+    return {(title, day) for title, day in db.execute(often.having(func.count() >= _MANY))}
+
+
 def _parts(
-    db: Session, vault: Vault, terms: Terms, chunk: int, setups: Callable[[str | None], MakerSetup]
+    db: Session,
+    vault: Vault,
+    terms: Terms,
+    chunk: int,
+    setups: Callable[[str | None], MakerSetup],
+    common: Container[tuple[str, date]],
 ) -> Iterator[Part]:
     columns = Diploma.id, Diploma.name, Diploma.qualification, Diploma.awarded_on, Diploma.fields
     wanted = select(Diploma.design_id, *columns).where(*_unrendered(terms.id))
@@ -78,9 +93,8 @@ def _parts(
         record = contents.record(key, Row(0, name, "", title, day, fields), attested=terms.attested)
         record = record._replace(sealed=True) if seal else record
         coded = terms.check_page is not None and (terms.attested or contents.has_code)
-        blanks.append(
-            Blank(setup, record, Code.of(record).leaf(record.registry) if coded else None)
-        )
+        leaf = Code.of(record).leaf(record.registry) if coded else None
+        blanks.append(Blank(setup, record, leaf, common=(title, day) in common))
     # A diploma that is registered by itself does not depend on others for its code either.
     groups = [[one] for one in blanks] if terms.each else [blanks]
     blanks = [blank for group in groups for blank in _with_proofs(group)]
@@ -129,7 +143,12 @@ def _store(db: Session, vault: Vault, terms: Terms, parts: Iterable[Sequence[Dra
 def _store_files(db: Session, vault: Vault, drawn: Sequence[Drawn], attested: bool) -> None:
     hashes = {one: files.keep_stationery(db, vault, one) for one in {d.stationery for d in drawn}}
     stored = [
-        {"diploma_id": d.diploma_id, "stationery_hash": hashes[d.stationery], "encrypted": d.rest}
+        {
+            "diploma_id": d.diploma_id,
+            "stationery_hash": hashes[d.stationery],
+            "shared": d.shared,
+            "encrypted": d.rest,
+        }
         for d in drawn
         if d.digest
     ]

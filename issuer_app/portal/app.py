@@ -10,8 +10,9 @@ from werkzeug.middleware.proxy_fix import ProxyFix
 
 from diploma_format.translation import speaking
 from issuer_app.api import views as api
+from issuer_app.installation import DEFAULT_FOLDER
 from issuer_app.installation.preloading import import_everything
-from issuer_app.installation.site import DEFAULT_FOLDER, Site
+from issuer_app.installation.site import Site
 from issuer_app.portal import (
     access,
     failures,

@@ -1,4 +1,4 @@
-"""Badges, seals, schools' own sign-in, approved outside addresses, and languages."""
+"""Badges, seals, schools' own sign-in, approved outside addresses, languages and packed files."""
 
 from typing import Any
 
@@ -14,6 +14,7 @@ def upgrade() -> None:
     op.add_column("schools", sa.Column("badge_url", sa.String()))
     for table in ("schools", "students", "mails"):
         op.add_column(table, sa.Column("language", sa.String()))
+    op.add_column("stored_files", sa.Column("shared", sa.Integer()))
     op.add_column("accounts", sa.Column("sso_subject", sa.String()))
     op.create_table(
         "status_places",

@@ -150,7 +150,7 @@ class DocumentWriter:
                 lines.setdefault(placed.scope, []).append(placed.line)
         lines.pop(Scope.SERIAL, None)
         fonts, resources = {Scope.SERIAL: self._serial_font}, self._serial_resource
-        for scope, its_lines in lines.items():
+        for scope, its_lines in sorted(lines.items()):  # What more files share comes first.
             if scope is Scope.STUDENT:
                 fonts[scope] = EmbeddedFont(its_lines, quick_stream)
             else:

@@ -5,6 +5,7 @@ from base64 import a85encode
 from binascii import hexlify
 from collections.abc import Iterable
 from datetime import UTC, datetime
+from functools import lru_cache
 from typing import Protocol, Self
 
 # The second line tells programs that guess, as mail clients do, that the file is binary.
@@ -66,6 +67,7 @@ def text_string(text: str) -> bytes:
     return b"<feff%b>" % hexlify(text.encode("utf-16-be"))
 
 
+@lru_cache(maxsize=8)
 def date_string(time: datetime) -> bytes:
     return time.astimezone(UTC).strftime("(D:%Y%m%d%H%M%SZ)").encode()
 

@@ -48,8 +48,9 @@ class Symbol(NamedTuple):
         picture = zxingcpp.write_barcode_to_image(code, add_quiet_zones=False)
         side, pixels = picture.shape[0], bytes(cast(SupportsBytes, picture)).translate(_AS_HEX)
         # A side is odd, so one more digit fills each row's last byte.
-        rows = ((pixels[at : at + side] + b"f") * _PIXELS for at in range(0, len(pixels), side))
-        packed = hexlify(zlib.compress(unhexlify(b"".join(rows)), level=1)) + b">"
+        rows = [unhexlify(pixels[at : at + side] + b"f") for at in range(0, len(pixels), side)]
+        image = b"".join([row * _PIXELS for row in rows])
+        packed = hexlify(zlib.compress(image, level=1)) + b">"
         return cls(link, side, plain_stream(packed, _IMAGE % (side * _PIXELS, side * _PIXELS)))
 
 

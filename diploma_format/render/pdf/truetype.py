@@ -113,9 +113,9 @@ def _container(tables: dict[bytes, bytes]) -> bytes:
     offsets, content, total = {}, b"", 0
     for tag, table in sorted(tables.items()):
         offsets[tag] = 12 + 16 * count + len(content)
-        checksum = _checksum(_padded(table))
+        checksum = _checksum(padded := _padded(table))
         directory += pack(">4s3I", tag, checksum, offsets[tag], len(table))
-        content += _padded(table)
+        content += padded
         total += checksum
     font = directory + content
     adjustment = (_CHECKSUM_MAGIC - total - _checksum(directory)) % 2**32
