@@ -1,18 +1,31 @@
+import gc
 import os
+from contextlib import closing
+from functools import cache
 
 import pytest
 from argon2 import PasswordHasher
 from hypothesis import HealthCheck, settings
 
 from issuer_app.accounts import services as accounts
+from issuer_app.chain import keys
+from issuer_app.installation.preloading import import_everything
+from registry_contract.devchain import ChainServer, DevChain
 from tests import chains, servers, unattended
-from tests.installation import Installation
 from tests.portal import Portal
+from tests.templates import Template
 
 settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=[*HealthCheck]
 )
 settings.load_profile("seeded")
+
+
+def pytest_collection_finish():
+    """Spare the garbage collector all that imports have made, as the command does."""
+    import_everything()
+    gc.freeze()
+    gc.set_threshold(50_000)
 
 
 @pytest.fixture(autouse=True)
@@ -21,12 +34,32 @@ def _own_environment(monkeypatch, tmp_path_factory):
     for name in [name for name in os.environ if name.startswith("DIPLOMA_")]:
         monkeypatch.delenv(name)
     monkeypatch.setattr(accounts, "_HASHER", PasswordHasher(1, 8, 1))  # Argon2, but quick.
+    monkeypatch.setattr(keys, "_SCRYPT_COST", 16)
     monkeypatch.setenv("XDG_CONFIG_HOME", str(tmp_path_factory.mktemp("config")))
 
 
+@pytest.fixture(scope="session")
+def templates(tmp_path_factory):
+    return cache(lambda server: Template(tmp_path_factory.mktemp("template"), server))
+
+
 @pytest.fixture
-def chain_url():
-    with chains.development_chain() as url:
+def template(request, templates):
+    """For the database that the test runs on."""
+    chosen = getattr(request.node, "callspec", None) and request.node.callspec.params.get(
+        "any_host"
+    )
+    return templates(request.getfixturevalue("postgresql") if chosen == "postgresql" else None)
+
+
+@pytest.fixture
+def chain_url(request, tmp_path_factory):
+    """An empty development chain or, in a test that has a host, the one with its registry."""
+    if {"host", "any_host"} & set(request.fixturenames):
+        chain = request.getfixturevalue("template").chain(tmp_path_factory.mktemp("chain"))
+    else:
+        chain = DevChain()
+    with closing(chain), ChainServer(chain).in_background() as url:
         yield url
 
 
@@ -49,9 +82,9 @@ def shared_world():
 
 
 @pytest.fixture
-def host(tmp_path, chain_url):
+def host(template, tmp_path, chain_url):
     """An installation with a registry and the school `north`."""
-    return Installation(tmp_path / "host", chain_url).deploy().admit()
+    return template.installation(tmp_path / "host", chain_url)
 
 
 @pytest.fixture(scope="session")
@@ -61,13 +94,9 @@ def postgresql():
 
 
 @pytest.fixture(params=["sqlite", "postgresql"])
-def any_host(request, tmp_path, chain_url):
+def any_host(template, tmp_path, chain_url):
     """`host`, on each of the databases."""
-    installation = Installation(tmp_path / "host", chain_url)
-    if request.param == "postgresql":
-        url = request.getfixturevalue("postgresql").new_database()
-        installation.run("configure", "database_url", url)
-    return installation.deploy().admit()
+    return template.installation(tmp_path / "host", chain_url)
 
 
 @pytest.fixture

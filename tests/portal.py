@@ -6,6 +6,7 @@ from html import unescape
 from urllib.parse import urlsplit
 
 from flask.testing import FlaskClient
+from jinja2 import BytecodeCache
 
 from issuer_app.letters import outbox
 from issuer_app.portal.app import create_app
@@ -35,6 +36,22 @@ def text_of(page):
             )
         ).split()
     )
+
+
+class _CompiledTemplates(BytecodeCache):
+    """Shared by every test's portal, as compiling them takes longer than most tests."""
+
+    def __init__(self):
+        self._kept = {}
+
+    def load_bytecode(self, bucket):
+        bucket.code = self._kept.get((bucket.key, bucket.checksum))
+
+    def dump_bytecode(self, bucket):
+        self._kept[bucket.key, bucket.checksum] = bucket.code
+
+
+_TEMPLATES = _CompiledTemplates()
 
 
 class Visitor(FlaskClient):
@@ -72,6 +89,7 @@ class Visitor(FlaskClient):
 class Portal:
     def __init__(self, host, site):
         self.host, self.site, self.app = host, site, create_app(site)
+        self.app.jinja_env.bytecode_cache = _TEMPLATES
         self.app.test_client_class = Visitor
         self.app.config["PROPAGATE_EXCEPTIONS"] = True
 

@@ -37,10 +37,10 @@ class PostgreSQL:
     def __init__(self, port):
         self.url = f"postgresql://postgres@127.0.0.1:{port}"
 
-    def new_database(self):
-        name = f"test_{uuid4().hex}"
+    def new_database(self, like="template1"):
+        name, template = f"test_{uuid4().hex}", like.rpartition("/")[2]
         with psycopg.connect(self.url, autocommit=True) as connection:
-            connection.execute(f"CREATE DATABASE {name}")
+            connection.execute(f"CREATE DATABASE {name} TEMPLATE {template}")
         return f"{self.url}/{name}"
 
     def is_up(self):

@@ -4,12 +4,12 @@ import re
 import unicodedata
 from dataclasses import dataclass, field
 from functools import cache, cached_property
-from importlib.resources import files
 from typing import Any, NamedTuple
 
 import uharfbuzz as hb
 
 from diploma_format.render.text.characters import visible
+from diploma_format.render.text.font_files import checked_font
 
 EM = 1000  # Glyphs are measured in thousandths of the type size, as in PDF.
 
@@ -64,11 +64,8 @@ class Face:
     @cached_property
     def font(self) -> Any:
         """The HarfBuzz font."""
-        if isinstance(self.source, bytes):
-            blob = hb.Blob(self.source)
-        else:
-            package, file = self.source
-            blob = hb.Blob.from_file_path(str(files(package) / file))
+        source = self.source
+        blob = hb.Blob(source) if isinstance(source, bytes) else checked_font(*source)
         font = hb.Font(hb.Face(blob, self.index))
         font.scale = (self.scale, self.scale)
         font.set_variations({"wght": self.weight})
