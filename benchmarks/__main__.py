@@ -5,7 +5,16 @@ from compileall import compile_dir
 from importlib import import_module
 from pathlib import Path
 
-BENCHMARKS = ["verifier_startup", "snapshots", "many_files", "rosters", "issuing", "large_school"]
+BENCHMARKS = [
+    "verifier_startup",
+    "snapshots",
+    "many_files",
+    "bulk_offline",
+    "command_startup",
+    "rosters",
+    "issuing",
+    "large_school",
+]
 
 if __name__ == "__main__":
     # As installing does. Otherwise PYTHONDONTWRITEBYTECODE would add compiling to every run.

@@ -49,7 +49,7 @@ class Delivery(ABC):
 
     @abstractmethod
     def receipt(self) -> Receipt | None:
-        """Its receipt, once it is mined."""
+        """The transaction's receipt, once it is mined."""
 
     def until_mined(self, timeout: float) -> Receipt:
         """Offer it and wait. Raises `StillPending` after `timeout` seconds."""

@@ -103,7 +103,7 @@ def _examine(file: File) -> _Examined:
 
 
 def _repairs_of(file: File, own: Evidence) -> list[_Reading]:
-    """Only a file that was not issued as it stands is worth the search for repairs."""
+    """Read the file's possible repairs, unless it was issued as it stands."""
     if not (isinstance(own.facts, Facts) and own.facts.root.issued_at):
         with suppress(OSError):
             return list(map(_reading, repairs(_read(file))))

@@ -77,7 +77,7 @@ class Source(Protocol):
 
     @property
     def chain_id(self) -> int | None:
-        """None trusts whichever chain the source turns out to serve."""
+        """The trusted chain. None trusts whichever one the source turns out to serve."""
 
     def facts(self, diplomas: Sequence[Subject]) -> list[Facts]:
         """The facts for each diploma, all as of one block. Raises `Unavailable`."""

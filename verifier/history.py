@@ -31,7 +31,10 @@ _KINDS_BY_TOPIC = {bytes.fromhex(HISTORY_TOPICS[kind.name]): kind for kind in Ki
 
 
 class Event(NamedTuple):
-    """`payload` is the digests end to end; or a name and website; or one byte for a suspension."""
+    """One change in the registry's history.
+
+    `payload` is the digests end to end; or a name and website; or one byte for a suspension.
+    """
 
     kind: Kind
     issuer: bytes
@@ -41,7 +44,10 @@ class Event(NamedTuple):
 
     @classmethod
     def from_log(cls, topics: list[bytes], data: bytes, block: int) -> Event:
-        """Raises `ValueError` unless the log has the shape of a history event."""
+        """Read an event from a log.
+
+        Raises `ValueError` unless it has the shape of a history event.
+        """
         if len(topics) != 2 or topics[0] not in _KINDS_BY_TOPIC:
             raise ValueError("not a history event")
         kind, fields = _KINDS_BY_TOPIC[topics[0]], abi.Words(data)

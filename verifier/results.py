@@ -31,7 +31,7 @@ class Verdict(str, Enum):
 
 
 class Result(NamedTuple):
-    """Unless the verdict is valid, `record` holds claims that nobody vouches for."""
+    """The answer for one file or code. Unless it is valid, nobody vouches for `record`."""
 
     verdict: Verdict
     message: str

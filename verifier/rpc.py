@@ -67,7 +67,7 @@ class Node:
         return answer
 
     def request(self, method: str, *params: Any, retries: int = 2) -> Any:
-        """`retries` is how often to wait and ask again when the node is busy or behind."""
+        """Make one request. It is repeated up to `retries` times if the node is busy or behind."""
         body = json.dumps({"jsonrpc": "2.0", "id": 1, "method": method, "params": params}).encode()
         for attempt in range(retries):
             try:

@@ -53,7 +53,7 @@ class Snapshot:
 
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> Snapshot:
-        """Raises `TrustError` if the file is missing or damaged."""
+        """Read a snapshot file. Raises `TrustError` if it is missing or damaged."""
         try:
             with open(path, "rb") as stream:
                 size = os.fstat(stream.fileno()).st_size

@@ -20,7 +20,7 @@ _CLOCK_ERROR = timedelta(days=1)
 
 
 class Evidence(NamedTuple):
-    """`facts` is None where no trusted source covers the registry that the file names."""
+    """A reading, and the facts about it. They are None if no trusted source covers its registry."""
 
     diploma: Subject | FormatError
     facts: Facts | Unavailable | None = None

@@ -7,7 +7,7 @@ from diploma_format.render.errors import RenderError
 
 
 class Colour(NamedTuple):
-    """Each part runs from 0 to 1."""
+    """A colour as red, green and blue, each from 0 to 1."""
 
     red: float
     green: float
@@ -28,7 +28,7 @@ class Colour(NamedTuple):
         return 0.2126 * red + 0.7152 * green + 0.0722 * blue
 
     def contrast(self, other: "Colour") -> float:
-        """From 1 for equal lightness to 21 for black on white."""
+        """The contrast ratio: from 1 for equal lightness to 21 for black on white."""
         darker, lighter = sorted((self.luminance, other.luminance))
         return (lighter + 0.05) / (darker + 0.05)
 

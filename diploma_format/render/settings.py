@@ -107,7 +107,7 @@ class Settings:
 
 
 def parse(data: Mapping[str, Any]) -> Settings:
-    """Raises `DesignError` for the first setting that is wrong."""
+    """Read a design's settings. Raises `DesignError` for the first one that is wrong."""
     top = Table(data, _KEYS)
     theme = THEMES[top.choice("base", THEMES, _DEFAULT_BASE)]
     language = _language(top)

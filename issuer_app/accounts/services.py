@@ -86,7 +86,7 @@ def authenticate(db: Session, email: str, password: str) -> Account | None:
 
 
 class Invitation(NamedTuple):
-    """As text, it is the detail of an invitation's mail and link."""
+    """The terms of an invitation. Written as text, they are the detail of its mail and link."""
 
     role: Role
     by: str
@@ -101,7 +101,10 @@ class Invitation(NamedTuple):
 
 
 def invite(db: Session, school: School, email: str, role: Role, by: str) -> str:
-    """Returns the address. Whether it has an account elsewhere is told only to its reader."""
+    """Mail an invitation, and return its address.
+
+    Only its reader learns of an account elsewhere.
+    """
     address = checked_address(email)
     withdraw_invitations(db, school, address)
     mail.post(db, Kind.INVITATION, address, school.id, str(Invitation(role, by)))

@@ -11,6 +11,7 @@ from werkzeug.datastructures import WWWAuthenticate
 from werkzeug.exceptions import Unauthorized
 
 from diploma_format.record import iso_time
+from diploma_format.translation import N_
 from issuer_app.accounts import api_tokens
 from issuer_app.api import idempotency, schemas
 from issuer_app.api.idempotency import Done
@@ -128,7 +129,7 @@ def show(diploma_id: str) -> Json:
     diploma = _diploma(diploma_id)
     if diploma.erased:
         raise NotFound(f"Diploma {diploma.id} has been erased. It can still be revoked.")
-    holders.log_look(current_db(), diploma, _by(), "to see the diploma")
+    holders.log_look(current_db(), diploma, _by(), N_("to see the diploma"))
     return diploma_json(diploma)
 
 

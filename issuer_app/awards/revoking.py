@@ -8,6 +8,7 @@ from sqlalchemy import ColumnElement, Select, or_, select, update
 from sqlalchemy.orm import Session
 
 from diploma_format.record import new_id
+from diploma_format.translation import N_
 from issuer_app.audit import log
 from issuer_app.awards import codes, doubts, holders, queries
 from issuer_app.awards.models import Award, Cohort, Diploma, Revocation, State
@@ -166,7 +167,9 @@ def change_state(
 ) -> None:
     """Change these diplomas' state, and log it without the reason, which may name others."""
     db.flush()
-    log.write(db, school_id, action, by, "by the school's decision", holders.subjects(db, which))
+    log.write(
+        db, school_id, action, by, N_("by the school's decision"), holders.subjects(db, which)
+    )
     rows_changed(db, update(Diploma).where(which).values(state=state))
     db.expire_all()
 

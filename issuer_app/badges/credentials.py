@@ -8,7 +8,7 @@ from diploma_format import Record
 from diploma_format.labels import label
 from diploma_format.record import iso_time
 from diploma_format.translation import N_, _
-from issuer_app.awards import files, handing_out, holders
+from issuer_app.awards import files, handing_out
 from issuer_app.awards.models import Diploma, State
 from issuer_app.badges import status
 from issuer_app.badges.keys import BadgeKey, Json
@@ -16,6 +16,8 @@ from issuer_app.core.database import now
 from issuer_app.core.errors import Refusal
 from issuer_app.designs.contents import holds_address
 from issuer_app.installation.site import Site
+from issuer_app.issuing import reconciling
+from issuer_app.schools.models import School
 from issuer_app.sharing import public_links
 
 _CONTEXTS = [
@@ -27,9 +29,11 @@ _NO_PAGE = "urn:diploma:code"
 
 def badge_of(site: Site, diploma: Diploma, shown: Collection[str], by: str) -> bytes:
     """The signed badge, with only these of the diploma's details. Handing it out is logged."""
+    school = site.db.get_one(School, diploma.school_id)
+    reconciling.catch_up(site, school, [diploma.id])  # It may have been revoked elsewhere.
     check_has_badge(diploma)
     handing_out.allow(site.db, diploma, by, N_("to get the diploma as a badge"))
-    linkable, school = public_links.of(site, diploma), holders.holder(site.db, diploma).school
+    linkable = public_links.of(site, diploma)
     record, key = linkable.record, BadgeKey.of(site.vault, school)
     if unknown := set(shown) - set(offered := details_of(record)):
         has = f"It has: {', '.join(offered)}." if offered else "It has none."
@@ -52,9 +56,11 @@ def badge_of(site: Site, diploma: Diploma, shown: Collection[str], by: str) -> b
 
 
 def check_has_badge(diploma: Diploma) -> None:
-    if diploma.state is not State.ISSUED or diploma.erased or diploma.part_of:
+    if diploma.part_of:
+        raise Refusal(_("A transcript or supplement has no badge."))
+    if diploma.state is not State.ISSUED or diploma.erased:
         raise Refusal(
-            _("Only a valid diploma can be had as a badge, and no transcript or supplement.")
+            _("Only a valid diploma has a badge. If this one was corrected, use the new one.")
         )
 
 

@@ -7,7 +7,10 @@ from issuer_app.core.database import Model
 
 
 class StatusPlace(Model):
-    """It holds nothing personal, and outlives erasure, so that the badge can still be revoked."""
+    """A diploma's bit in the status lists.
+
+    It outlives erasure, so the badge can still be revoked.
+    """
 
     __tablename__ = "status_places"
 

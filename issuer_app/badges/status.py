@@ -1,4 +1,4 @@
-"""Bitstring Status Lists. They are made from the records when asked for, so they never lag."""
+"""Bitstring Status Lists. They are made from the records each time that one is asked for."""
 
 import gzip
 import hmac
@@ -17,7 +17,9 @@ from issuer_app.badges.models import StatusPlace
 from issuer_app.core.database import insert_if_absent, now
 from issuer_app.core.errors import NotFound, Refusal
 from issuer_app.installation.site import Site
+from issuer_app.issuing import reconciling
 from issuer_app.schools.models import School
+from verifier.facts import Unavailable
 
 CREDENTIALS_CONTEXT = "https://www.w3.org/ns/credentials/v2"
 LIST_BITS = 131_072  # The least that the standard allows.
@@ -68,6 +70,15 @@ def files_of(site: Site, school: School) -> dict[str, bytes]:
     return {_file_name(one): list_of(site, school, one) for one in range(_lists(site.db, school))}
 
 
+def to_publish(site: Site, school: School) -> dict[str, bytes]:
+    """Every list, once the records have taken in any revocation that was made elsewhere."""
+    try:
+        reconciling.reconcile(site, [school])
+    except Unavailable as error:
+        raise Refusal(f"The lists could miss a revocation, so none was made. {error}") from None
+    return files_of(site, school)
+
+
 def url_of(site: Site, school: School, number: int, *, at_portal: bool = False) -> str:
     if school.badge_url and not at_portal:
         return f"{school.badge_url}/{_file_name(number)}"
@@ -77,7 +88,7 @@ def url_of(site: Site, school: School, number: int, *, at_portal: bool = False) 
 
 def host_at(school: School, url: str) -> None:
     """Make further badges name this folder on the school's website or, with "", the portal."""
-    if (url := url.strip().rstrip("/")) and not _FOLDER.fullmatch(url):
+    if (url := url.strip().rstrip("/")) and (not _FOLDER.fullmatch(url) or url.endswith(".json")):
         raise Refusal("Give the https:// address of a folder, such as https://example.edu/badges.")
     school.badge_url = url or None
 

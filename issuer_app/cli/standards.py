@@ -55,7 +55,7 @@ def badges(slug: str, host_at: str | None, out: Path | None, new_key: bool) -> N
     say(BadgeKey.of(site.vault, hosted).did, status.url_of(site, hosted, 0))
     if out:
         out.mkdir(parents=True, exist_ok=True)
-        for name, data in status.files_of(site, hosted).items():
+        for name, data in status.to_publish(site, hosted).items():
             say(f"Wrote {files.write_file(out / name, data)}.")
 
 

@@ -10,12 +10,13 @@ from typing import Any
 
 import click
 
+from diploma_format.translation import N_
 from issuer_app.chain.keys import check_passphrase
 from issuer_app.core.errors import Refusal
 from issuer_app.installation.site import Site
 from verifier.report import harmless
 
-COMMAND_LINE = "the command line"  # Who acts, as far as the records can tell.
+COMMAND_LINE = N_("the command line")  # Who acts, as far as the records can tell.
 PASSPHRASE_VARIABLE = "DIPLOMA_PASSPHRASE"  # noqa: S105 - a variable's name.
 
 EXISTING_FILE = click.Path(exists=True, dir_okay=False, path_type=Path)

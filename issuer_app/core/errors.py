@@ -6,4 +6,4 @@ class Refusal(Exception):
 
 
 class NotFound(Refusal):
-    """There is no such thing, or it is someone else's. The two look alike."""
+    """The thing does not exist, or is someone else's. The message does not say which."""

@@ -49,11 +49,11 @@ def parse(text: str, usual: tzinfo | None) -> datetime:
 
 
 def written(time: datetime, zone_name: str | None) -> str:
-    """Such as "15 July 2027, 10:00 (Europe/Berlin)"."""
+    """Write a time for people, such as "15 July 2027, 10:00 (Europe/Berlin)"."""
     local = time.astimezone(zone(zone_name))
     return f"{local.day} {local:%B %Y, %H:%M} ({zone_name or 'UTC'})"
 
 
 def for_input(time: datetime | None, zone_name: str | None) -> str:
-    """As a browser's field for a date and time wants it."""
+    """Write a time as a browser's field for a date and time wants it."""
     return f"{time.astimezone(zone(zone_name)):%Y-%m-%dT%H:%M}" if time else ""

@@ -29,7 +29,7 @@ class Damaged(Refusal):
 
 
 class Vault:
-    """`former` are the earlier master keys, oldest first. They only ever decrypt."""
+    """Encrypts and derives with the master key. `former` are earlier ones, oldest first."""
 
     def __init__(self, master_key: bytes, former: Sequence[bytes] = ()) -> None:
         self._master_key, self._keys = master_key, [*former, master_key]

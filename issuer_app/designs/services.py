@@ -65,7 +65,7 @@ def spelled(known: Iterable[str], typed: str) -> str | None:
 
 
 def chosen(known: Collection[str], typed: str) -> str:
-    """As `spelled`, but a name that is not known is refused."""
+    """Find a design's name as `spelled` does, but refuse one that is not known."""
     if (name := spelled(known, typed)) is None:
         raise Refusal(unknown(known, typed))
     return name

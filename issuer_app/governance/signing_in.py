@@ -45,8 +45,8 @@ def graduate(db: Session, school: School, person: Person) -> Student:
     if len(found) != 1 or not access.is_open_to_school(found[0]):
         raise Refusal(
             _(
-                "{school} has no diploma that this sign-in opens. If you expect one, ask for "
-                "a link by mail, or write to your school.",
+                "{school} has no diploma that this sign-in opens. If you expect one, ask for a "
+                "link to your school’s or your private address, or write to your school.",
                 school=school.name,
             )
         )

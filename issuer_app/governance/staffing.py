@@ -13,7 +13,7 @@ from issuer_app.schools.models import School
 
 
 def announce(db: Session, school: School, by: str, deed: str) -> None:
-    """`deed` is a verb and its objects, such as "remove a@example.edu"."""
+    """Log a change and mail it to all approvers. `deed` reads like "remove a@example.edu"."""
     log.write(db, school.id, "setting", by, f"to {deed}")
     accounts.post_to_approvers(db, school, Kind.SCHOOL_CHANGED, f"{by}\n{deed}")
 

@@ -111,7 +111,8 @@ def _discover(site: Site, provider: IdentityProvider) -> Json:
     found = _fetch(site, provider.issuer.rstrip("/") + providers.WELL_KNOWN)
     if found.get("issuer") != provider.issuer:
         raise SignInFailed(
-            f"the provider calls itself {str(found.get('issuer'))[:200]}, a wrong issuer"
+            f"the school has entered {provider.issuer}, a wrong issuer. Its provider writes it as "
+            f"{str(found.get('issuer'))[:200]}"
         )
     needed = ("authorization_endpoint", *_CALLED[:2])
     if not all(isinstance(found.get(one), str) for one in needed):

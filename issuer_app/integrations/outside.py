@@ -33,7 +33,7 @@ class NotApproved(Refusal):
 def origin_of(url: str) -> str:
     if not (found := _URL.fullmatch(url)):
         raise Refusal(
-            f"{url[:100]!r} is not a plain web address, such as https://login.example.edu."
+            f"{url[:100]!r} is not a plain web address, such as https://example.edu/path."
         )
     scheme, port = found[1].lower(), found[3] or ""
     return f"{scheme}://{found[2].lower()}{'' if port == _USUAL_PORTS[scheme] else port}"

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from sqlalchemy import delete, select
 from sqlalchemy.orm import Session
 
+from diploma_format.translation import _
 from issuer_app.core import extras
 from issuer_app.core.errors import NotFound, Refusal
 from issuer_app.core.settings import Settings
@@ -23,7 +24,8 @@ def keep(site: Site, school: School, provider: IdentityProvider, secret: str) ->
     earlier = site.db.get(IdentityProvider, school.id)
     if secret:
         provider.encrypted_secret = site.vault.encrypt(secret.encode(), _label(school.id))
-    elif earlier and earlier.issuer == provider.issuer:  # Never shown to another provider.
+    elif earlier and earlier.issuer.rstrip("/") == provider.issuer.rstrip("/"):
+        # Only then, as it must never be shown to another provider.
         provider.encrypted_secret = earlier.encrypted_secret
     else:
         raise Refusal("Give the client secret.")
@@ -38,7 +40,7 @@ def remove(db: Session, school: School) -> None:
 
 def of(db: Session, school: School) -> IdentityProvider:
     if (provider := db.get(IdentityProvider, school.id)) is None:
-        raise NotFound(f"{school.name} has no sign-in of its own here.")
+        raise NotFound(_("{school} has no sign-in of its own here.", school=school.name))
     return provider
 
 
@@ -53,7 +55,7 @@ def secret_of(site: Site, provider: IdentityProvider) -> str:
 
 
 def redirect_uri(settings: Settings, school: School) -> str:
-    """Each school has its own, so that no provider's answer can be taken for another's."""
+    """The school's own redirect URI, so that no provider's answer can be taken for another's."""
     return f"{settings.portal_url}/sso/{school.slug}/callback"
 
 

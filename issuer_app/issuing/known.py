@@ -150,7 +150,7 @@ class Known:
         )
 
     def learn(self, person: Person, name: str, number: str, emails: Iterable[str]) -> None:
-        """From now on, recognise the person by these too."""
+        """Remember what else the person can be recognised by."""
         if (key := name_key(name)) not in person.names:
             person.names.add(key)
             self.by_name[key].append(person)

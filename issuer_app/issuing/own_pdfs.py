@@ -30,7 +30,10 @@ class OwnPdfs:
     def __init__(
         self, paths: Mapping[str, Sequence[str]], read: Callable[[str, int], bytes]
     ) -> None:
-        """`paths` gives each file the names that it may go by. `read` takes a limit in bytes."""
+        """Take the files in `paths`, each with the names that it may go by.
+
+        `read` takes a limit in bytes.
+        """
         self._read, self._pdfs = read, dict[str, str]()
         self._paths: dict[str, list[str]] = defaultdict(list)
         self._merged = lru_cache(maxsize=2)(self._open_merged)

@@ -14,7 +14,7 @@ class Paired(NamedTuple):
 
 
 def paired(on_chain: Mapping[bytes, Standing], entry_of: Mapping[bytes, bytes]) -> Paired:
-    """`entry_of` gives each code entry the entry that it goes with."""
+    """Join each code's state on chain with its file's or cohort's, which `entry_of` names."""
     entries = {digest: one for digest, one in on_chain.items() if digest not in entry_of}
     halved = set()
     for code, entry in entry_of.items():

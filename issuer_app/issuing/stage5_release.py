@@ -6,6 +6,7 @@ from sqlalchemy import ColumnElement, Select, select, update
 from sqlalchemy.orm import Session
 
 from diploma_format.record import new_id
+from diploma_format.translation import N_
 from issuer_app.audit import log
 from issuer_app.awards import holders, queries, revoking
 from issuer_app.awards.models import Award, Cohort, Diploma, Revocation, State
@@ -41,7 +42,7 @@ def release(db: Session, cohort: Cohort) -> None:
         cohort.school_id,
         "issue",
         by,
-        "to award the diploma",
+        N_("to award the diploma"),
         holders.subjects(db, members, first),
     )
     for new in db.scalars(select(Diploma).where(members, corrections)).all():

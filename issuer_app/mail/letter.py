@@ -34,7 +34,7 @@ _BUTTON = (
 
 
 class Sender(NamedTuple):
-    """In whose name a mail goes out. Its address stays the portal's."""
+    """The school in whose name a mail goes out. The sending address stays the portal's."""
 
     name: str
     reply_to: str | None = None
@@ -55,7 +55,7 @@ class Letter(NamedTuple):
 
 
 def message_of(settings: Settings, letter: Letter) -> EmailMessage:
-    """Raises `ValueError` for an address that cannot be written."""
+    """Build the message to send. Raises `ValueError` for an address that cannot be written."""
     own = settings.mail_from or f"diplomas@{urlsplit(settings.portal_url).hostname}"
     user, _at, domain = own.rpartition("@")
     message, sender = EmailMessage(), letter.sender

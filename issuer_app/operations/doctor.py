@@ -55,7 +55,7 @@ Check = Callable[[], Iterator[Note]]
 def examine(
     site: Site, ping_queue: Callable[[], object], *, quick: bool = False
 ) -> Iterator[tuple[str, Note]]:
-    """Each subject's notes. One that cannot be checked is a fault, and the rest go on."""
+    """Check each subject, and give its notes. One that cannot be checked counts as a fault."""
     checks: list[tuple[str, Check]] = [
         ("settings", partial(_settings, site)),
         ("database", partial(_database, site)),

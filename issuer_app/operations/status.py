@@ -64,7 +64,7 @@ def backup_overdue(site: Site) -> datetime | None:
 
 
 def read(site: Site, node: NodeState | None = None) -> Status:
-    """`node` is a recent answer, which saves asking again."""
+    """Gather the installation's status. `node` is a recent answer, which saves asking again."""
 
     def number(*which: ColumnElement[bool]) -> int:
         return site.db.execute(select(func.count()).where(*which)).scalar_one()

@@ -44,12 +44,18 @@ def _respond(error: Exception) -> ResponseReturnValue:
         response = make_response(api.failure(error, status, message))
     else:
         renew = isinstance(error, LinkExpired) and _NEW_LINK.get(error.purpose)
-        link = (_("Get a new link"), url_for(renew)) if renew else (_("Go to the first page"), "/")
+        link = (_("Get a new link"), url_for(renew)) if renew else _way_back()
         page = render_template("message.html", title=title, message=message, link=link)
         response = make_response(page, status)
     if isinstance(error, HTTPException):
         response.headers.extend(pair for pair in error.get_headers() if pair[0] != "Content-Type")
     return response
+
+
+def _way_back() -> tuple[str, str]:
+    if request.path.startswith("/student/"):
+        return _("Back to my diplomas"), url_for("students.index")
+    return _("Go to the first page"), "/"
 
 
 def _describe(error: Exception) -> tuple[int, str, str]:

@@ -1,7 +1,7 @@
 """Which language a page speaks. Pages for staff and operators are always in English."""
 
 from datetime import timedelta
-from urllib.parse import urlencode
+from urllib.parse import quote, urlencode
 
 from flask import Flask, Response, current_app, make_response, redirect, request
 from markupsafe import Markup, escape
@@ -21,7 +21,7 @@ _PAGES = (
     "sharing",
     "students",
 )
-_FURTHER_ENDPOINTS = (None, "directory.index", "sso.begin", "sso.finish")
+_FURTHER_ENDPOINTS = (None, "directory.index", "sso.begin", "sso.finish", "badge_files.wallet")
 
 
 def init_app(app: Flask) -> None:
@@ -60,17 +60,16 @@ def _is_translated() -> bool:
 
 
 def _links() -> list[tuple[Language, str]]:
-    """The address of this page in each language."""
-    if not _is_translated():
+    """The address of this page in each language. None for an answer, which it would not show."""
+    if request.method != "GET" or not _is_translated():
         return []
     return [(one, _this_page(("lang", code))) for code, one in languages.available().items()]
 
 
 def _this_page(*more: tuple[str, str]) -> str:
-    if not (request.url_rule and "GET" in (request.url_rule.methods or ())):
-        return f"/?{urlencode(more)}"
     query = [*(pair for pair in request.args.items(multi=True) if pair[0] != "lang"), *more]
-    return f"{request.path}?{urlencode(query)}".removesuffix("?")
+    path = quote("/" + request.path.lstrip("/"))  # Two slashes would name another host.
+    return f"{path}?{urlencode(query)}".removesuffix("?")
 
 
 def _remember_choice() -> Response | None:

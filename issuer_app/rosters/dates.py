@@ -34,7 +34,7 @@ class DateColumn:
     """One column's dates, which share one order of day, month and year."""
 
     def __init__(self, header: str, first_lines: Mapping[str, int], chosen: str | None) -> None:
-        """`first_lines` has each different text in the column, and where it first appears."""
+        """Examine a column. `first_lines` has each different text, and where it first appears."""
         self._lines = first_lines
         self._readings: dict[str, Readings] = {}
         for text in first_lines:

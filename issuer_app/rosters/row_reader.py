@@ -78,7 +78,7 @@ class _ColumnReader:
 
 
 class RowReader:
-    """`names` are whole names, by line, that stand in place of those from their parts."""
+    """Turns lines into rows. `names` are whole names, by line, in place of those from parts."""
 
     def __init__(
         self,

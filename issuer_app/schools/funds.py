@@ -41,5 +41,5 @@ def _funds(site: Site, address: str, promised: int = 0) -> Funds:
 
 
 def in_ether(wei: int) -> str:
-    """To the gwei, so that a statement adds up."""
+    """Write an amount in ether, exact to the gwei so that a statement adds up."""
     return f"{Decimal(wei).scaleb(-18):.9f}".rstrip("0").rstrip(".")

@@ -49,7 +49,7 @@ def child(kind: Kind, parent: str) -> Content:
 
 
 class Chain:
-    """`stamped` holds the ids of objections that were logged on Ethereum."""
+    """One student's consent operations. `stamped` holds the ids of objections logged on chain."""
 
     def __init__(self, operations: Iterable[Operation], stamped: Container[str] = ()) -> None:
         self.operations = {operation.id: operation for operation in operations}

@@ -22,7 +22,7 @@ def diploma_download(diploma: Diploma, by: str) -> Response:
 
 
 def data_url(data: bytes, mimetype: str) -> str:
-    """For a file that is offered once, within its page, and has no address of its own."""
+    """Put a file into a URL, so that it is offered once and has no address of its own."""
     return f"data:{mimetype};base64,{base64.b64encode(data).decode()}"
 
 

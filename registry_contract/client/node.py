@@ -61,7 +61,7 @@ class _OnlyRevertsHaveData(Web3Middleware):
 
 
 class Node:
-    """`on_failure` is called whenever the node gives no usable answer."""
+    """A connection to one node. `on_failure` is called whenever it gives no usable answer."""
 
     def __init__(
         self, url: str, *, timeout: float = 60, on_failure: Callable[[], None] = lambda: None
@@ -87,11 +87,11 @@ class Node:
             return self.web3.eth.get_transaction_count(to_checksum_address(address))
 
     def newest_block(self) -> tuple[int, int]:
-        """Its number and its time."""
+        """The newest block's number and time."""
         return self.block("latest")
 
     def block(self, which: int | Literal["latest", "finalized"]) -> tuple[int, int]:
-        """Its number and its time."""
+        """The block's number and time."""
         with self.asking():
             block = self.web3.eth.get_block(which)
             return block["number"], block["timestamp"]
@@ -184,7 +184,10 @@ class Node:
 
     @contextmanager
     def _paying(self, sender: str, cost: int) -> Iterator[None]:
-        """As `asking`. Each node words a want of funds in its own way, so the balance decides."""
+        """Name failures as `asking` does.
+
+        Nodes word a want of funds differently, so the balance decides.
+        """
         try:
             with self.asking(sender):
                 yield

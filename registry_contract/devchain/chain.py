@@ -58,7 +58,10 @@ class DevChain:
 
     @contextmanager
     def request(self) -> Iterator[None]:
-        """Every other method runs inside one of these, which is saved whole or not at all."""
+        """Hold the chain for one request, which is saved whole or not at all.
+
+        Every other method is called inside this.
+        """
         with self._store.transaction():
             # Afresh, because another process may have mined or a request been rolled back.
             self.evm = _Chain(self._db)

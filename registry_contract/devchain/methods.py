@@ -210,7 +210,7 @@ def _matches(value: str, wanted: str | list[str] | None) -> bool:
 
 
 def _object(value: Any) -> Json:
-    """Its members, without those that are null."""
+    """The JSON object's members, without those that are null."""
     if not isinstance(value, dict):
         raise RpcError("expected an object", INVALID_PARAMS)
     return {key: member for key, member in value.items() if member is not None}

@@ -31,7 +31,7 @@ class Assets:
 
 
 def load_assets(settings: Settings, files: Mapping[str, bytes]) -> Assets:
-    """Raises `DesignError` under the key that names the file at fault."""
+    """Open a design's files. Raises `DesignError` under the key that names the file at fault."""
 
     def load(key: str, read: Callable[[bytes], _Asset]) -> _Asset | None:
         if (name := settings.files.get(key)) is None:

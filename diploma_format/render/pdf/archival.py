@@ -76,5 +76,5 @@ def metadata(title: str, origin: tuple[str, datetime] | None, *, conforms: bool)
 
 
 def _escaped(text: str) -> str:
-    """Every character as a number, so that no name can pass for a keyword of the file."""
+    """Write each character as a number, so that no name can pass for a keyword of the file."""
     return "&#%d;" * len(text) % tuple(map(ord, _NOT_IN_XML.sub(" ", text)))

@@ -41,7 +41,7 @@ class Spot(NamedTuple):
 
 
 class Overlay(NamedTuple):
-    """Without a `spot`, it becomes the last page."""
+    """What is added to a school's own PDF: at `spot`, or without one as a last page."""
 
     drawing: Page
     size: tuple[float, float]

@@ -22,7 +22,7 @@ _NAME = re.compile(rb"/[^\s/\[\]<>(){}%]*")
 
 
 class MergedPdf:
-    """Raises `RenderError` for a file that cannot be read."""
+    """A PDF with several students' pages. Raises `RenderError` if it cannot be read."""
 
     def __init__(self, pdf: bytes) -> None:
         with reading.opened(reading.from_header(pdf), strict=False) as self._reader:

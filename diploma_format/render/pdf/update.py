@@ -41,7 +41,7 @@ class Changes:
 
 
 def last_revision(pdf: bytes) -> Revision:
-    """Raises `RenderError` where a viewer would have to guess: they do not all guess alike."""
+    """Find the file's last revision. Raises `RenderError` where viewers would have to guess."""
     end = _ENDING.match(pdf, max(pdf.rfind(b"startxref"), 0))
     section = end and _SECTION.match(pdf, int(end[1]))
     # Padding may follow the end. Objects there are a further revision that was cut short.
@@ -94,7 +94,7 @@ def _table(offsets: Mapping[Identifier, int], entries: bytes) -> bytes:
 
 
 def _stream(offsets: Mapping[Identifier, int], entries: bytes) -> bytes:
-    """In binary and unfiltered, the form that every viewer reads."""
+    """Write a cross-reference stream, binary and unfiltered, as every viewer reads that form."""
     index = b" ".join(b"%d 1" % number for number, _ in offsets)
     rows = b"".join(
         b"\1" + offset.to_bytes(4) + generation.to_bytes(2)

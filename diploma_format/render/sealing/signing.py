@@ -64,7 +64,7 @@ class Sealer:
 
 @contextmanager
 def opened(seal: Seal) -> Iterator[Sealer]:
-    """Raises `SealError`, also if the token or the timestamp server fails within the block."""
+    """Open the seal's key. Raises `SealError`, also if its token or server fails in the block."""
     if isinstance(seal.key, FileKey):
         yield Sealer(_FileSigner(seal.key), seal.timestamp_url)
     else:
@@ -80,7 +80,7 @@ class _WithSlot(signers.Signer):
 
 
 class _FileSigner(_WithSlot):
-    """pyHanko's own loads its key again for each signature, which takes longer than all else."""
+    """Signs with a key that is loaded once. pyHanko's loads it again for each signature."""
 
     def __init__(self, key: FileKey) -> None:
         own, *others = map(Certificate.load, key.certificates)
@@ -118,7 +118,7 @@ def _token_signer(key: TokenKey) -> Iterator[signers.Signer]:
 
 
 class _Timestamper(timestamps.TimeStamper):
-    """Unlike pyHanko's own, it follows no redirect to an address that nobody approved."""
+    """Asks for timestamps. Unlike pyHanko's, it follows no redirect to an unapproved address."""
 
     def __init__(self, url: str) -> None:
         super().__init__()  # type: ignore[no-untyped-call]

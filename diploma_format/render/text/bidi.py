@@ -118,5 +118,5 @@ def _resolve_neutral(kinds: str, base: str) -> str:
 
 
 def _directions(kinds: str) -> str:
-    """Only the strong classes, with numbers counting as right to left."""
+    """Reduce the classes to strong ones, with numbers counting as right to left."""
     return re.sub("[ea]", "R", kinds.replace(_NEUTRAL, ""))

@@ -19,7 +19,7 @@ pages = Blueprint("badge_files", __name__)
 @pages.get("/badges/<address>/status-<int:number>.json")
 @allow(Who.ANYONE)
 def status_list(address: str, number: int) -> ResponseReturnValue:
-    """It stays here for earlier badges, even once the school hosts its lists itself."""
+    """Serve a status list. Earlier badges need it even once the school hosts its lists itself."""
     site = current_site()
     throttle("300/minute")
     if (school := site.db.scalar(select(School).filter_by(address=address))) is None:

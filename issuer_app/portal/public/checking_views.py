@@ -42,7 +42,7 @@ def check() -> ResponseReturnValue:
 @pages.route(CHECK_PATH, methods=GET_POST)
 @allow(Who.ANYONE)
 def check_link() -> ResponseReturnValue:
-    """Where printed codes lead, so this address can never change. Its script sends the code."""
+    """Serve the checking page at the address in printed codes, which can never change."""
     return check()
 
 

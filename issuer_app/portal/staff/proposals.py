@@ -14,7 +14,7 @@ from issuer_app.web.context import current_db
 
 
 def may_proceed(step: Step, subject: str = "") -> bool:
-    """As `seconding.may_proceed`, and tell the approver if they must wait."""
+    """Ask `seconding.may_proceed`, and tell the approver if they must wait."""
     db, school, me = current_db(), current_school(), current_account()
     if seconding.may_proceed(db, school, me.email, step, subject):
         return True

@@ -37,7 +37,9 @@ class ProviderForm(Form):
     issuer = line_field("Issuer", "Such as https://login.example.edu, as your provider writes it.")
     client_id = line_field("Client ID")
     secret = PasswordField(
-        "Client secret", description="Empty keeps the stored one.", render_kw=_NOT_KEPT
+        "Client secret",
+        description="Empty keeps the stored one, unless the issuer changes.",
+        render_kw=_NOT_KEPT,
     )
     number_claim = StringField(
         "Claim with the student number (optional)",
@@ -122,7 +124,7 @@ def badges() -> ResponseReturnValue:
 @pages.get("/badges/status-lists.zip")
 @allow(Who.APPROVER)
 def status_lists() -> ResponseReturnValue:
-    lists = status.files_of(current_site(), current_school())
+    lists = status.to_publish(current_site(), current_school())
     return download(b"".join(zip_stream(lists.items())), "status-lists.zip")
 
 

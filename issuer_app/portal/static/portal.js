@@ -133,6 +133,9 @@ for (const form of document.querySelectorAll("[data-takes-secret]")) {
 for (const form of document.querySelectorAll("[data-submit-on-change]")) {
   form.addEventListener("change", () => form.requestSubmit());
 }
+for (const form of document.querySelectorAll("[data-outdates]")) {
+  form.addEventListener("change", () => document.getElementById(form.dataset.outdates)?.remove());
+}
 document.querySelectorAll("[data-pick-spot]").forEach(pickSpot);
 document.querySelectorAll("[data-follow]").forEach((region) => setTimeout(follow, 700, region));
 document.querySelectorAll("[data-live-preview]").forEach(previewLive);

@@ -176,3 +176,14 @@ def test_a_graduate_gets_a_file_or_a_link_that_lapses(portal):
 def test_a_term_that_would_go_unsigned_is_an_error():
     with pytest.raises(KeyError, match="grade"):
         canonical({"id": "urn:x", "grade": "A"})
+
+
+def test_a_revocation_made_elsewhere_counts_with_no_worker_running(host):
+    first, second, _ = host.issue()["diplomas"]
+    badge, elsewhere = badge_of(host, first), host.restored(host.backup())
+    elsewhere.revoke(first["id"])
+    host.run("school", "badges", "north", "--out", host.folder)
+    assert is_set(badge, json.loads((host.folder / "status-0.json").read_text()))
+    elsewhere.revoke(second["id"])
+    command = "badge", second["id"], "--school=north", "--out", host.folder / "late.json"
+    assert "Only a valid diploma" in host.run(*command, fails=True)

@@ -107,3 +107,11 @@ def test_mail_follows_the_request_then_the_student_then_the_school(portal):
     visitor.get("/?lang=fr")
     visitor.post_form("/student/sign-in", email="ana@example.org")
     assert newest().subject == "Votre lien vers vos diplômes"
+
+
+def test_the_switch_stays_on_this_site_and_is_not_offered_on_an_answer(portal):
+    visitor = portal.visitor()
+    for path in ("/nowhere", "/%2Fexample.com", "/%5Cexample.com"):
+        assert re.fullmatch(r"/[\w%.]+", visitor.get(f"{path}?lang=de").location)
+    assert "?lang=fr" in visitor.get("/").text
+    assert "?lang=fr" not in visitor.post("/", data={"link": "1"}).text

@@ -6,6 +6,7 @@ import pytest
 
 from tests.installation import roster_of, row
 from tests.passkeys import Graduate
+from tests.portal import link_in, path_of
 
 FAMILY, PRIVATE = "silva@example.org", "home@example.net"
 ANA, RUI = row("Ana Silva", FAMILY, student_id="101"), row("Rui Silva", FAMILY, student_id="102")
@@ -23,7 +24,7 @@ def test_siblings_on_one_address_each_open_their_own_record(portal):
     ana, rui = issue(portal, ANA, RUI)
     letter = next(one for one in portal.letters(FAMILY) if "Dear Rui" in one.text)
     by_mail = portal.visitor()
-    by_mail.post_form(re.search(r"/student/enter/\S+", letter.text)[0])
+    by_mail.post_form(path_of(link_in(letter.text)))
     by_choice = portal.student(FAMILY, "Ana")
     assert (by_mail.diplomas(), by_choice.diplomas()) == ({rui["id"]}, {ana["id"]})
     assert by_choice.get(f"/student/diplomas/{rui['id']}").status_code == 404
@@ -144,5 +145,5 @@ def test_looking_at_the_outbox_changes_no_link(portal):
     issue(portal, ANA)
     share = Graduate(portal, FAMILY).sets_up_passkey().shares()
     first = portal.host.run("outbox")
-    assert (share in first, portal.host.run("outbox")) == (True, first)
+    assert (share.rpartition("/")[2] in first, portal.host.run("outbox")) == (True, first)
     assert portal.visitor().post_form(share).status_code == 200
