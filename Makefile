@@ -1,13 +1,20 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint bench fuzz contract catalogues tools
+.PHONY: demo test quick lint bench fuzz contract catalogues tools
 
 demo: .venv/installed
 	$(BIN)/diploma --data demo-data demo
 
 test: .venv/installed-dev
 	$(BIN)/pytest -n auto --dist worksteal
+
+QUICK := tests/diploma_format tests/registry_contract tests/verifier tests/test_docs.py \
+	tests/issuer_app/rosters tests/issuer_app/issuing/test_cohorts.py tests/issuer_app/portal/public \
+	--ignore tests/verifier/standalone -k 'not postgresql' -m 'not slow'
+
+quick: .venv/installed-dev
+	$(BIN)/pytest -n auto -q $(QUICK)
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

@@ -9,9 +9,11 @@ import signal
 import sys
 from itertools import count
 
+from click import Context
 from sqlalchemy.orm import Session
 
 from issuer_app.cli import main
+from issuer_app.installation.preloading import import_everything
 from registry_contract.client import Node
 
 
@@ -33,6 +35,9 @@ def kill_at(step, steps):
 
 if __name__ == "__main__":
     # Forked for each step, since importing takes far longer than the work.
+    import_everything()
+    for name in ("issue", "revoke"):
+        main.get_command(Context(main), name)
     for line in sys.stdin:
         step, *arguments = line.rstrip("\n").split("\t")
         if (child := os.fork()) == 0:

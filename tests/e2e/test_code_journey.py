@@ -53,7 +53,8 @@ def test_a_print_a_link_and_the_schools_own_page(tmp_path, anvil_url, browser):
             "own.csv", roster_of(row("Ben Okafor", "ben@example.org", file="ben.pdf"))
         )
         own = {"Roster": roster, "Finished PDFs": host.write("ben.pdf", foreign_pdf())}
-        clerk.opens("/issue").fills(own).presses("Upload").sees("on an added page")
+        clerk.opens("/issue").fills(own).presses("Upload").sees("does not have the name")
+        clerk.presses("It is right as it is").sees("on an added page")
         clerk.presses("Choose its place").sees("click a free place")
         with clerk.page.expect_navigation():
             clerk.page.locator("img.specimen").click(position={"x": 300, "y": 100})

@@ -57,7 +57,7 @@ def join_and_invite(portal):
         return person.fills({"New password": PASSWORD}).presses("Make my").sees("no diplomas")
 
     dean = join(DEAN).presses("processing agreement").sees("as controller").presses("Accept")
-    dean.presses("School").sees("Balance for fees").presses("Staff")
+    dean.presses("School").sees("Registry fees").presses("Staff")
     dean.fills({"E-mail": CLERK}).presses("Send the invitation").sees("Invited")
     dean.ticks("A second person").presses("Save the rule").sees("Saved")
     return dean, join(CLERK)

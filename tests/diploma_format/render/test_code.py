@@ -56,6 +56,7 @@ def pages_of(pdf):
 
 
 @pytest.mark.parametrize("base", BUILT_IN)
+@pytest.mark.slow
 def test_a_scan_gives_the_right_fields_for_every_name(base, tmp_path, monkeypatch):
     # Seeded, since zbar overlooks about one code in a hundred on a whole page.
     monkeypatch.setattr(os, "urandom", (random := Random(0)).randbytes)

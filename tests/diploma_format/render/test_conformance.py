@@ -51,6 +51,7 @@ def drawing(canvas):
     canvas.drawImage(ImageReader(Image.new("RGB", (9, 9), "navy")), 700, 500)
 
 
+@pytest.mark.slow
 def test_every_design_with_every_name(tmp_path):
     renderers = {base: Renderer(Design.load({"base": base})) for base in BUILT_IN}
     files = {
@@ -80,7 +81,7 @@ def test_a_screen_reader_gets_the_text_in_order_and_the_code_described(tmp_path)
     assert re.search('H1.*\\n *"Ana Silva"', tree)
     elements = PdfReader(path).root_object["/StructTreeRoot"]["/K"]["/K"]
     (figure,) = [one for one in (each.get_object() for each in elements) if one["/S"] == "/Figure"]
-    assert re.fullmatch("QR: .+ prüfen", figure["/Alt"])
+    assert figure["/Alt"] == "QR: So prüfen Sie diese Urkunde"
 
 
 @pytest.mark.parametrize(

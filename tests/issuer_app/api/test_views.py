@@ -2,7 +2,7 @@ from datetime import timedelta
 
 import pytest
 import schemathesis
-from hypothesis import Phase, given, settings
+from hypothesis import Phase, example, given, settings
 from hypothesis import strategies as st
 from schemathesis import GenerationMode
 from schemathesis.checks import not_a_server_error
@@ -100,9 +100,10 @@ def test_schemathesis_finds_no_server_error(portal, call):
     strategies = [
         o.as_strategy(generation_mode=mode) for o in operations for mode in GenerationMode
     ]
-    statuses = set()
+    statuses, revocation = set(), next(o for o in operations if o.path.endswith("revocation"))
 
     @settings(max_examples=250, phases=[Phase.generate])
+    @example(case=revocation.Case(path_parameters=known, body={"reason": "Why"}), existing=False)
     @given(case=st.one_of(strategies), existing=st.booleans())
     def probe(case, existing):
         if existing:
@@ -111,7 +112,7 @@ def test_schemathesis_finds_no_server_error(portal, call):
         statuses.add(response.status_code)
 
     probe()
-    assert (len(operations), {200, 202, 404, 422} - statuses) == (7, set())
+    assert (len(operations), {200, 202, 404, 422} - statuses) == (8, set())
 
 
 def test_doubts_years_designs_and_release_times(portal, call):

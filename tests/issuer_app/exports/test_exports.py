@@ -39,7 +39,8 @@ def test_every_table_is_exported_or_known_to_stay():
     staying = {
         *("accounts", "recovery_codes", "visits", "links", "api_tokens", "idempotency_keys"),
         *("applications", "drafts", "mails", "leases", "source_files", "alerts"),
-        *("transactions", "transaction_versions"),
+        *("transactions", "transaction_versions", "treasury_keys", "payments", "proposals"),
+        *("incidents", "backups", "outside_addresses", "identity_providers", "seals"),
     }
     apart = {"schools", "signer_keys", "stationery", "stored_files"}
     exported = {model.__tablename__ for model in records.EXPORTED}

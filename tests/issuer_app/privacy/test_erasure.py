@@ -18,7 +18,7 @@ from issuer_app.issuing.models import Draft
 from issuer_app.worker.queue import Queue
 from tests.installation import ROSTER, Installation, roster_of, row
 from tests.passkeys import ELODIE, RECRUITER, Graduate
-from tests.portal import Portal
+from tests.portal import Portal, path_of
 from verifier.rpc import Node as Rpc
 
 HEADER = ROSTER.splitlines()[0]
@@ -86,7 +86,7 @@ def test_nothing_of_the_student_is_left_and_her_copy_stays_valid(portal, way):
 
     assert "has been erased" in portal.letters(RECRUITER)[0].text
     portal.visitor().post_form(portal.link(RECRUITER))
-    assert re.search("Acme Ltd.*Confirmed on", portal.visitor().get(progress).text, re.S)
+    assert re.search("Acme Ltd.*Confirmed on", portal.visitor().get(path_of(progress)).text, re.S)
 
     assert host.verdicts([old, new]) == ["revoked", "valid"]
     host.revoke(host.write("presented.pdf", new))

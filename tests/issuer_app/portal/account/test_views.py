@@ -13,7 +13,7 @@ from issuer_app.accounts.models import Link, Purpose, Visit
 from issuer_app.core.database import now, rows_changed
 from issuer_app.core.errors import Refusal
 from issuer_app.portal.app import create_app
-from tests.portal import PASSWORD, Portal
+from tests.portal import PASSWORD, Portal, path_of
 from tests.servers import redis_server
 
 
@@ -139,8 +139,8 @@ def test_only_the_terminals_link_sets_up_the_first_operator(portal):
     portal.site.db.commit()
     visitor, details = portal.visitor(), {"email": "op@example.org", "password": PASSWORD}
     assert visitor.post_form("/set-up/guess", **details).status_code == 410
-    assert "Overview" in visitor.post_form(first[first.index("/set-up") :], **details).text
-    assert "set up already" in visitor.get(second[second.index("/set-up") :]).text
+    assert "Overview" in visitor.post_form(path_of(first), **details).text
+    assert "set up already" in visitor.get(path_of(second)).text
 
 
 def test_a_link_expires_and_serves_one_purpose(portal):

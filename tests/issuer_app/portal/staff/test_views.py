@@ -213,7 +213,7 @@ def test_a_design_is_a_draft_until_an_approver_uses_it(portal):
         "signatories.1.name": "A. Dean",
         "all_fields": "y",
     }
-    assert preparer.post_form("/design/?live", **change).json == {"fault": None}
+    assert preparer.post_form("/design/?live", **change).json == {"fault": None, "note": ""}
     assert preparer.get("/design/specimen.png").data != before
     bad = preparer.post_form("/design/?live", logo=(io.BytesIO(b"junk"), "logo.png")).json
     assert bad["key"] == "logo"
