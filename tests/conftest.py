@@ -3,6 +3,7 @@ import os
 from contextlib import closing
 from functools import cache
 
+import pyrage
 import pytest
 from argon2 import PasswordHasher
 from hypothesis import HealthCheck, settings
@@ -11,7 +12,7 @@ from issuer_app.accounts import services as accounts
 from issuer_app.chain import keys
 from issuer_app.installation.preloading import import_everything
 from registry_contract.devchain import ChainServer, DevChain
-from tests import chains, servers, unattended
+from tests import chains, quick_age, servers, unattended
 from tests.portal import Portal
 from tests.templates import Template
 
@@ -35,6 +36,7 @@ def _own_environment(monkeypatch, tmp_path_factory):
         monkeypatch.delenv(name)
     monkeypatch.setattr(accounts, "_HASHER", PasswordHasher(1, 8, 1))  # Argon2, but quick.
     monkeypatch.setattr(keys, "_SCRYPT_COST", 16)
+    monkeypatch.setattr(pyrage.passphrase, "encrypt", quick_age.encrypt)
     monkeypatch.setenv("XDG_CONFIG_HOME", str(tmp_path_factory.mktemp("config")))
 
 

@@ -102,7 +102,7 @@ def test_schemathesis_finds_no_server_error(portal, call):
     ]
     statuses, revocation = set(), next(o for o in operations if o.path.endswith("revocation"))
 
-    @settings(max_examples=250, phases=[Phase.generate])
+    @settings(max_examples=250, phases=[Phase.explicit, Phase.generate])
     @example(case=revocation.Case(path_parameters=known, body={"reason": "Why"}), existing=False)
     @given(case=st.one_of(strategies), existing=st.booleans())
     def probe(case, existing):
