@@ -25,6 +25,7 @@ _FURTHER_ENDPOINTS = (None, "directory.index", "sso.begin", "sso.finish", "badge
 
 
 def init_app(app: Flask) -> None:
+    languages.available()  # Now, and not in whichever requests come first.
     app.before_request(_remember_choice)
     app.jinja_env.globals.update(
         _=_, ngettext=ngettext, markup=markup, language=current_language, language_links=_links

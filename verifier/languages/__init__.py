@@ -5,6 +5,7 @@ Babel writes the .po files. They are read here, since building verify.html takes
 
 from __future__ import annotations
 
+import json
 import re
 from ast import literal_eval
 from collections.abc import Iterator
@@ -42,6 +43,11 @@ def _read(text: str) -> Language:
 def _entries(text: str) -> Iterator[tuple[str, list[str]]]:
     """Each message with its forms, but for those that a translator has not finished."""
     for entry in re.split(r"\n\s*\n", text):
-        strings = [literal_eval(f"({quoted})") for _key, quoted in _FIELD.findall(entry)]
+        strings = [_unquoted(quoted) for _key, quoted in _FIELD.findall(entry)]
         if strings and (not strings[0] or (all(strings) and not _FUZZY.search(entry))):
             yield strings[0], strings[1:]
+
+
+def _unquoted(lines: str) -> str:
+    """Join a string's quoted lines, whose escapes are a part of JSON's."""
+    return "".join(json.loads(line, strict=False) for line in lines.strip().split("\n"))
