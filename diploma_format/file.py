@@ -69,7 +69,7 @@ def _split_proof_line(data: bytes) -> tuple[bytes, tuple[bytes, ...]]:
         line = re.fullmatch(_PROOF_LINE, data[start:end])
         if line:
             proof = tuple(map(bytes.fromhex, line[1].decode().split()))
-            return data[:start] + data[end:], proof
+            return b"".join([memoryview(data)[:start], data[end:]]), proof
     return data, ()
 
 
@@ -87,7 +87,7 @@ def add_proof(content: bytes, proof: Sequence[bytes]) -> bytes:
     if b"\n" + _PROOF_START in content:
         raise FormatError("The file already has a proof line.")
     line = b" ".join([_PROOF_START, *(node.hex().encode() for node in proof)]) + b"\n"
-    return content[:position] + line + content[position:]
+    return b"".join([memoryview(content)[:position], line, content[position:]])
 
 
 def _is_sealed(data: bytes) -> bool:

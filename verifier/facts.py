@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 from datetime import datetime, timezone
+from functools import lru_cache
 from typing import TYPE_CHECKING, NamedTuple, Protocol, Union
 
 from diploma_format import Diploma
@@ -90,5 +91,6 @@ def registry_address(text: str) -> str:
     return text.lower()
 
 
+@lru_cache(maxsize=64)
 def moment(seconds: int) -> datetime:
     return datetime.fromtimestamp(seconds, timezone.utc)

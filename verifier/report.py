@@ -101,7 +101,7 @@ def describe(result: Result) -> str:
         lines += _body(result.codes[0])
         for code in result.codes[1:]:
             lines += [f"  Another code in it: {headline(code).upper()}", *_body(code)]
-    return "\n".join(map(harmless, lines))
+    return "\n".join(lines if "".join(lines).isprintable() else map(harmless, lines))
 
 
 def _body(result: Result) -> Iterator[str]:

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from datetime import date, datetime, timedelta
+from datetime import date, datetime, timedelta, timezone
+from functools import lru_cache
 
 from diploma_format import Record
 from diploma_format.translation import N_, _, ngettext
@@ -185,8 +186,9 @@ def notes(diploma: Subject, facts: Facts, now: datetime) -> Iterator[str]:
         yield _("This registry is on a development chain, which is for trials only.")
 
 
+@lru_cache(maxsize=64)
 def minute(time: datetime) -> str:
-    return f"{time.isoformat(' ')[:16]} UTC"
+    return f"{time.astimezone(timezone.utc).isoformat(' ')[:16]} UTC"
 
 
 def as_of(point: AsOf) -> str:

@@ -1,7 +1,9 @@
 """Diplomas as files: in the encrypted store, and on their way out."""
 
 import unicodedata
-from collections.abc import Iterator, Sequence
+from collections import deque
+from collections.abc import Iterable, Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
 from functools import lru_cache
 from hashlib import sha256
 from pathlib import Path
@@ -18,6 +20,7 @@ from issuer_app.core.errors import NotFound, Refusal
 from issuer_app.core.vault import Damaged, Vault
 
 _MAX_NAME_BYTES = 120
+_WRITTEN_BEHIND = 10
 _STATIONERY = "stationery"
 
 
@@ -95,7 +98,7 @@ def _with_proof(content: bytes, diploma: Diploma) -> bytes:
 
 def file_name(diploma: Diploma) -> str:
     """A name for the file that is safe on every file system. The id keeps namesakes apart."""
-    kept = "".join(c if unicodedata.category(c)[0] in "LMN" else " " for c in diploma.name)
+    kept = "".join([c if unicodedata.category(c)[0] in "LMN" else " " for c in diploma.name])
     name = "-".join(kept.split()).encode()[:_MAX_NAME_BYTES].decode(errors="ignore")
     return f"{name or 'diploma'}-{diploma.id}.pdf"
 
@@ -107,6 +110,17 @@ def write_file(path: Path, data: bytes) -> Path:
         path.unlink(missing_ok=True)  # Half a diploma must not be handed out.
         raise
     return path
+
+
+def write_files(folder: Path, named: Iterable[tuple[str, bytes]]) -> Iterator[Path]:
+    """Write files while the next ones are being read, and give each path once it is whole."""
+    waiting: deque[Future[Path]] = deque()
+    with ThreadPoolExecutor(1) as writer:
+        for name, data in named:
+            waiting.append(writer.submit(write_file, folder / name, data))
+            if len(waiting) > _WRITTEN_BEHIND:
+                yield waiting.popleft().result()
+        yield from (one.result() for one in waiting)
 
 
 def _label(diploma_id: str) -> str:

@@ -13,7 +13,7 @@ import zstandard
 from issuer_app.core.vault import Damaged
 
 _LEVEL = 1
-_COMPRESSING = Lock()  # Compressors are reused, and are not thread-safe.
+_IN_USE = Lock()  # Compressors and decompressors are reused, and are not thread-safe.
 
 
 class Packed(NamedTuple):
@@ -24,18 +24,19 @@ class Packed(NamedTuple):
 
 def pack(content: bytes, stationery: bytes = b"", shared: int = 0) -> Packed:
     shared = shared if content.startswith(memoryview(stationery)[:shared]) else 0
-    with _COMPRESSING:
+    with _IN_USE:
         return Packed(
             shared, _compressor(stationery, shared).compress(memoryview(content)[shared:])
         )
 
 
 def unpack(packed: Packed, stationery: bytes) -> bytes:
-    decompressor = zstandard.ZstdDecompressor(_dictionary(stationery, packed.shared))
     try:
-        return stationery[: packed.shared] + decompressor.decompress(packed.rest)
+        with _IN_USE:
+            rest = _decompressor(stationery, packed.shared).decompress(packed.rest)
     except zstandard.ZstdError:
         raise Damaged("A stored diploma does not fit its stationery. Restore a backup.") from None
+    return b"".join([memoryview(stationery)[: packed.shared], rest])
 
 
 @lru_cache(maxsize=32)
@@ -44,6 +45,10 @@ def _compressor(stationery: bytes, shared: int) -> zstandard.ZstdCompressor:
 
 
 @lru_cache(maxsize=32)
+def _decompressor(stationery: bytes, shared: int) -> zstandard.ZstdDecompressor:
+    return zstandard.ZstdDecompressor(_dictionary(stationery, shared))
+
+
 def _dictionary(stationery: bytes, shared: int) -> zstandard.ZstdCompressionDict | None:
     rest = stationery[shared:]
     return zstandard.ZstdCompressionDict(rest, zstandard.DICT_TYPE_RAWCONTENT) if rest else None

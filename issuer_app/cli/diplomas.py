@@ -88,8 +88,8 @@ def download(ids: tuple[str, ...], slug: str, out: Path) -> None:
         ]
     everything = handing_out.many(site, school.id, queries.stream(site.db, standing), COMMAND_LINE)
     out.mkdir(parents=True, exist_ok=True)
-    for name, data in chosen or everything:
-        say(str(files.write_file(out / name, data)))
+    for path in files.write_files(out, chosen or everything):
+        say(str(path))
 
 
 @click.command()

@@ -153,8 +153,7 @@ def issue(
 
     if out:
         diplomas = filter(_is_valid, queries.in_order(site.db, school, started.diploma_ids))
-        for name, data in handing_out.many(site, school.id, diplomas, COMMAND_LINE):
-            files.write_file(out / name, data)
+        list(files.write_files(out, handing_out.many(site, school.id, diplomas, COMMAND_LINE)))
     if as_json:
         print_diplomas(_listed(site.db, school, started, out), transactions)
     counts = Counter(started.outcomes)

@@ -7,7 +7,6 @@ from __future__ import annotations
 
 import json
 import re
-from ast import literal_eval
 from collections.abc import Iterator
 from functools import cache
 from gettext import c2py
