@@ -20,6 +20,21 @@ class _Group(click.Group):
         commands: list[click.Command] = import_module(f"{__name__}.{INDEX[cmd_name][0]}").COMMANDS
         return next(one for one in commands if one.name == cmd_name)
 
+    def resolve_command(
+        self, ctx: click.Context, args: list[str]
+    ) -> tuple[str | None, click.Command | None, list[str]]:
+        if args[0] not in INDEX and not ctx.resilient_parsing:
+            from difflib import get_close_matches
+
+            close = (
+                ["diploma-verify"] if args[0] == "verify" else get_close_matches(args[0], INDEX, 1)
+            )
+            ctx.fail(
+                f"No such command {args[0]!r}."
+                + "".join(f" Did you mean {one!r}?" for one in close)
+            )
+        return super().resolve_command(ctx, args)
+
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         with formatter.section("Commands"):
             formatter.write_dl([(name, summary) for name, (_, summary) in INDEX.items()])

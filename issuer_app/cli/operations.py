@@ -101,8 +101,11 @@ def restore(file: Path, database: str, rpc: tuple[str, ...]) -> None:
     for school in all_schools(site.db):
         say(*(f"{school.slug}: {alert.text}" for alert in alerts.of(site.db, school.id)), err=True)
         warn_of_missing(site.db, school)
-    if not site.settings.rpc:
+    if site.settings.rpc:
+        say("Any erasure that the chain shows after the backup has been repeated.", err=True)
+    else:
         say("The development chain is part of the backup, so it has gone back too.", err=True)
+        say("Any later erasure is lost with it, and must be repeated.", err=True)
     say("Restored. Run `diploma doctor` to see what happened on chain after the backup.")
 
 

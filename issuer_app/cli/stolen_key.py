@@ -22,11 +22,21 @@ from issuer_app.schools import services as schools
 from issuer_app.schools.models import School
 from verifier.wording import count, minute
 
+_TIMES = [
+    "%Y-%m-%d",
+    *(f"%Y-%m-%d{gap}%H:%M{rest}" for gap in "T " for rest in ("", ":%S", "%z", ":%S%z")),
+]
+
 
 @click.command("stolen-key")
 @school_option
 @click.option("--accept", metavar="DIGEST", multiple=True, help="This change was the school's own.")
-@click.option("--accept-before", type=click.DateTime(), help="So were all before this UTC time.")
+@click.option(
+    "--accept-before",
+    type=click.DateTime(_TIMES),
+    metavar="TIME",
+    help="Take all changes before this time as the school's own. With no offset, it is UTC.",
+)
 @click.option("--undo", is_flag=True, help="Replace the signer, then undo the other changes.")
 @click.option("--keep-signer", is_flag=True, help="With --undo: it has been replaced already.")
 @json_option
@@ -76,7 +86,8 @@ def _chosen(
     wanted = {digest.lower().removeprefix("0x") for digest in digests}
     if strays := wanted - {finding.digest.hex() for finding in findings}:
         raise Refusal(f"{min(strays)} is not among the changes unknown to the records.")
-    limit = (before or datetime.min).replace(tzinfo=UTC)  # noqa: DTZ901
+    limit = before or datetime.min  # noqa: DTZ901
+    limit = limit.replace(tzinfo=limit.tzinfo or UTC)
     return [one for one in findings if one.digest.hex() in wanted or one.time < limit]
 
 

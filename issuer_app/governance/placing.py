@@ -70,7 +70,7 @@ def add(site: Site, school: School, found: Found) -> tuple[Diploma, str]:
     if is_erased:
         award, text = _erased_award(db, school, found, trace, valid)
     else:
-        award, text = _award(db, school, row, read.record, trace)
+        award, text = _award(db, school, row, read.record, trace, valid)
     stands = valid and _may_stand(db, award, read.record)
     diploma = Diploma(
         id=read.record.id,
@@ -203,7 +203,7 @@ def _note_code(db: Session, cohort: Cohort, read: diploma_format.Diploma, code: 
 
 
 def _award(
-    db: Session, school: School, row: Row, record: Record, trace: erased.Trace | None
+    db: Session, school: School, row: Row, record: Record, trace: erased.Trace | None, valid: bool
 ) -> tuple[Award, str]:
     """The file's award, with its student if the records have them."""
     known = Known.near(db, school.id, [row])
@@ -214,7 +214,7 @@ def _award(
         return db.get_one(Award, same[0].id), "It is back, with its award."
     if person:
         student, text = db.get_one(Student, person.id), "It is back, with its student."
-        student.doubt = doubts.TWO_VALID if person.awards_like(row) else student.doubt
+        student.doubt = doubts.TWO_VALID if valid and person.awards_like(row) else student.doubt
     else:
         student = Student(id=new_id(), school_id=school.id, name=row.name)
         student.set_number(row.number)

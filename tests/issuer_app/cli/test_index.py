@@ -2,6 +2,8 @@ import pkgutil
 import sys
 from importlib import import_module
 
+from click.testing import CliRunner
+
 from issuer_app import cli
 from issuer_app.cli.index import INDEX
 from tests.processes import run
@@ -23,3 +25,8 @@ def test_help_lists_the_commands_without_loading_the_database_code():
     )
     *listed, loaded = run(sys.executable, "-c", script).splitlines()
     assert ([line.split()[0] for line in listed[-len(INDEX) :]], loaded) == (sorted(INDEX), "False")
+
+
+def test_a_mistyped_command_gets_a_suggestion():
+    outcome = CliRunner().invoke(cli.main, ["isue"])
+    assert (outcome.exit_code, "Did you mean 'issue'?" in outcome.output) == (2, True)

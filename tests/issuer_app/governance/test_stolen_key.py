@@ -1,4 +1,5 @@
 import json
+from datetime import UTC, datetime
 from hashlib import sha256
 from pathlib import Path
 
@@ -90,6 +91,8 @@ def test_changes_that_were_the_schools_own_can_be_accepted(host, files, thief):
     thief.send("revoke", read_diploma(files[1]).digest)
     assert findings(host, "--accept", sha256(own).hexdigest()) == [("revoked", "reinstate")]
     assert findings(host, "--accept-before", "2000-01-01") == [("revoked", "reinstate")]
+    an_hour_ago = f"{datetime.now(UTC):%Y-%m-%dT%H:%M}+01:00"
+    assert findings(host, "--accept-before", an_hour_ago) == [("revoked", "reinstate")]
     assert findings(host, "--accept-before", "2999-01-01") == []
     host.as_owner("stolen-key", "--undo")
     assert host.verdicts([own, *files]) == ["valid", "valid", "revoked", "valid"]

@@ -238,3 +238,14 @@ def test_an_award_that_was_ended_and_then_issued_again_after_a_restore_is_found(
     restored.revoke(again[1]["id"], ida["id"])
     assert "Revoke it too" not in restored.attempt("doctor").output
     assert restored.verdicts([again[1], ida]) == ["revoked"] * 2
+
+
+def test_a_recovered_file_that_is_revoked_asks_for_no_revocation(host):
+    first, backup = host.issue()["diplomas"][0], host.backup()
+    corrected = host.correct(first, name="Élodie Marchant")
+    restored = host.restored(backup)
+    restored.as_owner("stolen-key", "--undo")
+    said = restored.run("recover", corrected["file"], "--school", "north")
+    assert restored.verdicts([first, corrected]) == ["valid", "revoked"]
+    assert restored.code_verdicts([first, corrected]) == ["valid", "revoked"]
+    assert "Two valid" not in said + restored.attempt("doctor").output
