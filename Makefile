@@ -9,12 +9,12 @@ demo: .venv/installed
 test: .venv/installed-dev
 	$(BIN)/pytest -n auto --dist worksteal
 
-QUICK := tests/diploma_format tests/registry_contract tests/verifier tests/test_docs.py \
-	tests/issuer_app/rosters tests/issuer_app/issuing/test_cohorts.py tests/issuer_app/portal/public \
-	--ignore tests/verifier/standalone -k 'not postgresql' -m 'not slow'
+QUICK := tests/diploma_format tests/issuer_app/rosters tests/issuer_app/issuing/test_cohorts.py \
+	tests/verifier/test_verdicts.py tests/verifier/test_cli.py tests/registry_contract/test_status.py \
+	tests/test_docs.py -k 'not postgresql' -m 'not slow'
 
 quick: .venv/installed-dev
-	$(BIN)/pytest -n auto -q $(QUICK)
+	$(BIN)/pytest -n auto --dist worksteal -q $(QUICK)
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

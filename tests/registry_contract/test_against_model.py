@@ -4,7 +4,6 @@ from collections import Counter
 from dataclasses import astuple
 from hashlib import sha256
 
-import pytest
 from hypothesis import Phase, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, rule, run_state_machine_as_test
@@ -177,7 +176,6 @@ class Machine(RuleBasedStateMachine):
         }
 
 
-@pytest.mark.slow
 def test_contract_agrees_with_the_model(shared_anvil_url):
     reached = Counter()
     budget = settings(max_examples=24, stateful_step_count=10, phases=[Phase.generate])

@@ -67,7 +67,6 @@ def changes(draw, file, others):
 
 @settings(max_examples=120)
 @given(data=st.data())
-@pytest.mark.slow
 def test_no_change_is_valid(shared_world, issued, data):
     file = issued[data.draw(st.integers(0, len(issued) - 1))]
     changed = [one for one in data.draw(changes(file, issued)) if one != file]
