@@ -11,7 +11,7 @@ test: .venv/installed-dev
 
 QUICK := tests/diploma_format tests/issuer_app/rosters tests/issuer_app/issuing/test_cohorts.py \
 	tests/verifier/test_verdicts.py tests/verifier/test_cli.py tests/registry_contract/test_status.py \
-	tests/test_docs.py -k 'not postgresql' -m 'not slow'
+	--ignore tests/diploma_format/render/test_conformance.py -k 'not postgresql' -m 'not slow'
 
 quick: .venv/installed-dev
 	$(BIN)/pytest -n auto --dist worksteal -q $(QUICK)

@@ -51,7 +51,6 @@ def drawing(canvas):
     canvas.drawImage(ImageReader(Image.new("RGB", (9, 9), "navy")), 700, 500)
 
 
-@pytest.mark.slow
 def test_every_design_with_every_name(tmp_path):
     renderers = {base: Renderer(Design.load({"base": base})) for base in BUILT_IN}
     files = {
