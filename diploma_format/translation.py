@@ -1,7 +1,7 @@
 """Translating messages into the language of whoever is being served.
 
-Messages are English unless a caller is inside `speaking`. What is stored or signed is never marked
-for translation. Catalogues are loaded by `verifier.languages`.
+Messages are English unless a caller is inside `speaking`. What is stored or signed stays English:
+mark it with `N_`, and translate it where it is shown. `verifier.languages` loads the catalogues.
 """
 
 from __future__ import annotations

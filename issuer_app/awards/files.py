@@ -79,16 +79,12 @@ class Store:
         return self._vault.decrypt(encrypted, _STATIONERY) if encrypted else b""
 
 
-def stored_content(db: Session, vault: Vault, diploma: Diploma) -> bytes:
-    return next(Store(db, vault).contents([diploma]))
-
-
 def issued_file(db: Session, vault: Vault, diploma: Diploma) -> bytes:
     return next(Store(db, vault).issued([diploma]))
 
 
 def stored_file(db: Session, vault: Vault, diploma: Diploma) -> bytes:
-    return _with_proof(stored_content(db, vault, diploma), diploma)
+    return _with_proof(next(Store(db, vault).contents([diploma])), diploma)
 
 
 def _with_proof(content: bytes, diploma: Diploma) -> bytes:

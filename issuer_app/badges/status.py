@@ -3,7 +3,6 @@
 import gzip
 import hmac
 import json
-import re
 from base64 import urlsafe_b64encode
 from collections.abc import Iterator
 from itertools import count
@@ -16,6 +15,7 @@ from issuer_app.badges.keys import BadgeKey, Json
 from issuer_app.badges.models import StatusPlace
 from issuer_app.core.database import insert_if_absent, now
 from issuer_app.core.errors import NotFound, Refusal
+from issuer_app.designs.links import PLAIN_URL, portal_in_ascii
 from issuer_app.installation.site import Site
 from issuer_app.issuing import reconciling
 from issuer_app.schools.models import School
@@ -25,7 +25,6 @@ CREDENTIALS_CONTEXT = "https://www.w3.org/ns/credentials/v2"
 LIST_BITS = 131_072  # The least that the standard allows.
 
 _TRIES_IN_A_LIST = 4
-_FOLDER = re.compile(r"https://[\w.-]+(:[0-9]{1,5})?(/[\w./~-]*)?", re.ASCII)
 
 
 def entry_for(site: Site, school: School, key: BadgeKey, diploma: Diploma) -> Json:
@@ -82,13 +81,12 @@ def to_publish(site: Site, school: School) -> dict[str, bytes]:
 def url_of(site: Site, school: School, number: int, *, at_portal: bool = False) -> str:
     if school.badge_url and not at_portal:
         return f"{school.badge_url}/{_file_name(number)}"
-    scheme, _, host = site.settings.portal_url.partition("://")
-    return f"{scheme}://{host.encode('idna').decode()}/badges/{school.address}/{_file_name(number)}"
+    return f"{portal_in_ascii(site.settings)}/badges/{school.address}/{_file_name(number)}"
 
 
 def host_at(school: School, url: str) -> None:
     """Make further badges name this folder on the school's website or, with "", the portal."""
-    if (url := url.strip().rstrip("/")) and (not _FOLDER.fullmatch(url) or url.endswith(".json")):
+    if (url := url.strip().rstrip("/")) and (not PLAIN_URL.fullmatch(url) or url.endswith(".json")):
         raise Refusal("Give the https:// address of a folder, such as https://example.edu/badges.")
     school.badge_url = url or None
 

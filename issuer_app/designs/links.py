@@ -15,6 +15,7 @@ from issuer_app.schools.models import School
 
 CHECK_PATH = "/check"
 MAX_PRINTED_BYTES = 400
+PLAIN_URL = re.compile(r"https://[\w.-]+(:[0-9]{1,5})?(/[\w./~-]*)?", re.ASCII)
 NO_PAGE = (
     "The codes lead to no page, so a phone shows only digits. Give the portal its address, or the "
     "school its own page with `diploma school check-page`."
@@ -22,7 +23,6 @@ NO_PAGE = (
 
 _MAX_WITH_HONOURS = 420  # Still fits the tile, beside an address of ordinary length.
 _MAX_PAGE_CHARACTERS = 80  # With more, a full code's modules would be too small to scan.
-_PAGE = re.compile(r"https://[\w.-]+(:[0-9]{1,5})?(/[\w./~-]*)?", re.ASCII)
 _HONOURS = re.compile(
     "honou?r|class|distinction|grade|result|mention|pr[aä]dikat|note|laude|judicium|calificaci|vot"
 )
@@ -35,15 +35,20 @@ def check_page(settings: Settings, school: School) -> str:
     has_portal = settings.public_url or settings.development
     if not has_portal:
         return ""
+    return portal_in_ascii(settings) + CHECK_PATH
+
+
+def portal_in_ascii(settings: Settings) -> str:
+    """The portal's address as codes and badges hold it."""
     scheme, _, host = settings.portal_url.partition("://")
-    return f"{scheme}://{host.encode('idna').decode()}{CHECK_PATH}"
+    return f"{scheme}://{host.encode('idna').decode()}"
 
 
 def lead_to(db: Session, school: School, url: str, by: str) -> None:
     """Make the school's future codes lead to its own page or, with empty text, to the portal."""
     url = url.strip()
     page = url if "://" in url else f"https://{url}"
-    if url and not (_PAGE.fullmatch(page) and len(page) <= _MAX_PAGE_CHARACTERS):
+    if url and not (PLAIN_URL.fullmatch(page) and len(page) <= _MAX_PAGE_CHARACTERS):
         raise Refusal(
             "Give an https:// address such as https://example.edu/verify.html, of at most "
             f"{_MAX_PAGE_CHARACTERS} plain characters, and without ? or #."
