@@ -1,6 +1,7 @@
 """Real Chromium, and axe-core's opinion of a page."""
 
 import os
+import shutil
 from contextlib import contextmanager
 
 import pytest
@@ -23,7 +24,8 @@ _QUIET = [
 @contextmanager
 def chromium():
     """A headless browser. A thread can have one at a time, so hold it no longer than a module."""
-    path = require("chromium")
+    # The shell is the same engine without the rest of the browser, and much lighter.
+    path = shutil.which("chromium-headless-shell") or require("chromium")
     with (
         sync_playwright() as playwright,
         playwright.chromium.launch(executable_path=path, args=_QUIET) as browser,

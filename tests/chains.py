@@ -12,7 +12,8 @@ from eth_account import Account
 from diploma_format import Record, Tree, add_proof, read_diploma
 from diploma_format.code import Code, CodeTree
 from registry_contract.client import Node, Registry
-from registry_contract.devchain import ChainServer, DevChain
+from registry_contract.devchain import DevChain
+from tests.shortcuts import NearChain
 from tests.tools import ROOT, free_port, require
 from verifier import Nodes
 from verifier.facts import Unavailable
@@ -22,7 +23,7 @@ SCHOOL_NAME = "Example University"
 
 
 def development_chain():
-    return ChainServer(DevChain()).in_background()
+    return NearChain(DevChain()).in_background()
 
 
 @contextmanager

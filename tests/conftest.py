@@ -3,16 +3,12 @@ import os
 from contextlib import closing
 from functools import cache
 
-import pyrage
 import pytest
-from argon2 import PasswordHasher
 from hypothesis import HealthCheck, settings
 
-from issuer_app.accounts import services as accounts
-from issuer_app.chain import keys
 from issuer_app.installation.preloading import import_everything
 from registry_contract.devchain import ChainServer, DevChain
-from tests import chains, quick_age, servers, unattended
+from tests import chains, servers, shortcuts, unattended
 from tests.portal import Portal
 from tests.templates import Template
 
@@ -22,6 +18,11 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_configure():
+    shortcuts.keep_files_in_memory()
+
+
 def pytest_collection_finish():
     """Spare the garbage collector all that imports have made, as the command does."""
     import_everything()
@@ -29,14 +30,18 @@ def pytest_collection_finish():
     gc.set_threshold(50_000)
 
 
+@pytest.fixture(scope="session", autouse=True)
+def _shortcuts():
+    with pytest.MonkeyPatch.context() as patch:
+        shortcuts.take_all(patch)
+        yield
+
+
 @pytest.fixture(autouse=True)
 def _own_environment(monkeypatch, tmp_path_factory):
     """No test reads or writes the settings of whoever runs it."""
     for name in [name for name in os.environ if name.startswith("DIPLOMA_")]:
         monkeypatch.delenv(name)
-    monkeypatch.setattr(accounts, "_HASHER", PasswordHasher(1, 8, 1))  # Argon2, but quick.
-    monkeypatch.setattr(keys, "_SCRYPT_COST", 16)
-    monkeypatch.setattr(pyrage.passphrase, "encrypt", quick_age.encrypt)
     monkeypatch.setenv("XDG_CONFIG_HOME", str(tmp_path_factory.mktemp("config")))
 
 
@@ -59,9 +64,10 @@ def chain_url(request, tmp_path_factory):
     """An empty development chain or, in a test that has a host, the one with its registry."""
     if {"host", "any_host"} & set(request.fixturenames):
         chain = request.getfixturevalue("template").chain(tmp_path_factory.mktemp("chain"))
+        server = shortcuts.NearChain(chain)
     else:
-        chain = DevChain()
-    with closing(chain), ChainServer(chain).in_background() as url:
+        server = ChainServer(chain := DevChain())
+    with closing(chain), server.in_background() as url:
         yield url
 
 

@@ -11,6 +11,7 @@ import tempfile
 import time
 from contextlib import contextmanager
 from datetime import UTC, datetime, timedelta
+from functools import cached_property
 from ipaddress import ip_address
 from uuid import uuid4
 
@@ -21,6 +22,7 @@ from cryptography import x509
 from cryptography.hazmat.primitives import hashes, serialization
 from cryptography.hazmat.primitives.asymmetric import ec
 
+from issuer_app.core.database import open_database
 from tests.tools import free_port, require
 
 
@@ -37,11 +39,20 @@ class PostgreSQL:
     def __init__(self, port):
         self.url = f"postgresql://postgres@127.0.0.1:{port}"
 
-    def new_database(self, like="template1"):
-        name, template = f"test_{uuid4().hex}", like.rpartition("/")[2]
+    def new_database(self, like=None):
+        """A copy of the database `like`, or else one with empty tables."""
+        name, template = f"test_{uuid4().hex}", (like or self._migrated).rpartition("/")[2]
         with psycopg.connect(self.url, autocommit=True) as connection:
-            connection.execute(f"CREATE DATABASE {name} TEMPLATE {template}")
+            connection.execute(f"CREATE DATABASE {name} TEMPLATE {template} STRATEGY FILE_COPY")
         return f"{self.url}/{name}"
+
+    def empty_database(self):
+        return self.new_database("template1")
+
+    @cached_property
+    def _migrated(self):
+        open_database(url := self.empty_database()).dispose()
+        return url
 
     def is_up(self):
         ready = subprocess.run([require("pg_isready"), "--quiet", "--dbname", self.url])
@@ -70,6 +81,7 @@ def postgresql():
         ]
         subprocess.run([initdb, *options, "data"], check=True, **quietly)
         command = [postgres, "-F", "-D", "data", "-h", "127.0.0.1", "-p", str(port), "-k", folder]
+        command += ["--autovacuum=off", "--jit=off", "--full_page_writes=off"]
         with subprocess.Popen(command, **quietly) as process:
             try:
                 server = PostgreSQL(port)

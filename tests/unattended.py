@@ -71,11 +71,11 @@ class Station:
         """
         end, before = now() + timedelta(**span), len(self.node.requests)
         while now() < end and not until():
-            if self._work():
-                continue
-            due, ends = set(jobs.due(self.site.db, self.site.settings)), leases.ends(self.site.db)
-            soonest = min(end, *(ends.get(job, now()) for job in due))
-            self.wait(max((soonest - now()).total_seconds(), stride))
+            due, ends = list(jobs.due(self.site.db, self.site.settings)), leases.ends(self.site.db)
+            if not self._work(due, ends):
+                soonest = min(end, *(ends.get(job, now()) for job in due))
+                self.wait(max((soonest - now()).total_seconds(), stride))
+                self._work(due, ends)
         return len(self.node.requests) - before
 
     def wait(self, seconds):
@@ -87,9 +87,9 @@ class Station:
         for one in range(max(slot + 1, last - (4 if seconds < 60 else 0)), last + 1):
             self.rpc("evm_mine", newest := max(one * _SLOT, newest + 1))
 
-    def _work(self):
-        site, ends, worked = self.site, leases.ends(self.site.db), False
-        for job in list(jobs.due(site.db, site.settings)):
+    def _work(self, due, ends):
+        site, worked = self.site, False
+        for job in due:
             if ends.get(job, now()) <= now():
                 with site.transaction() as db:
                     leases.take(db, job, site.settings.lease_seconds)

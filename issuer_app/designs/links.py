@@ -1,31 +1,22 @@
-"""The link that is printed on a diploma: where it leads, and which details it shows."""
+"""The page to which the link on a diploma leads."""
 
 import re
-from contextlib import suppress
 
 from sqlalchemy.orm import Session
 
-from diploma_format import FormatError
-from diploma_format.code import Code
-from diploma_format.code.links import link_to
 from issuer_app.audit import log
 from issuer_app.core.errors import Refusal
 from issuer_app.core.settings import Settings
 from issuer_app.schools.models import School
 
 CHECK_PATH = "/check"
-MAX_PRINTED_BYTES = 400
 PLAIN_URL = re.compile(r"https://[\w.-]+(:[0-9]{1,5})?(/[\w./~-]*)?", re.ASCII)
 NO_PAGE = (
     "The codes lead to no page, so a phone shows only digits. Give the portal its address, or the "
     "school its own page with `diploma school check-page`."
 )
 
-_MAX_WITH_HONOURS = 420  # Still fits the tile, beside an address of ordinary length.
 _MAX_PAGE_CHARACTERS = 80  # With more, a full code's modules would be too small to scan.
-_HONOURS = re.compile(
-    "honou?r|class|distinction|grade|result|mention|pr[aä]dikat|note|laude|judicium|calificaci|vot"
-)
 
 
 def check_page(settings: Settings, school: School) -> str:
@@ -57,20 +48,3 @@ def lead_to(db: Session, school: School, url: str, by: str) -> None:
     log.write(
         db, school.id, "setting", by, f"to make codes lead to {page if url else 'the portal'}"
     )
-
-
-def printed(code: Code, page: str) -> str:
-    """The link with as many details as fit, honours first."""
-    with suppress(FormatError):  # Too much for any link.
-        if len(whole := code.to_bytes()) <= MAX_PRINTED_BYTES:
-            return link_to(whole, page)
-    shown: list[str] = []
-    for key in sorted(code.details, key=lambda key: not is_honours(key)):
-        most = _MAX_WITH_HONOURS if is_honours(key) else MAX_PRINTED_BYTES
-        if code.showing([*shown, key]).size <= most:
-            shown.append(key)
-    return code.showing(shown).link(page)
-
-
-def is_honours(key: str) -> bool:
-    return bool(_HONOURS.search(key.lower()))

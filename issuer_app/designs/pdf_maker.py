@@ -11,9 +11,9 @@ from typing import TYPE_CHECKING, TypeVar, cast
 from diploma_format import Record
 from diploma_format.code import Code
 from issuer_app.core import sandbox
-from issuer_app.designs import links
 from issuer_app.designs.bundles import Bundle
 from issuer_app.designs.contents import Award, Contents, MakerSetup
+from issuer_app.designs.printed_links import printed_link
 from issuer_app.rosters.rows import EXPIRY, Row
 
 if TYPE_CHECKING:
@@ -102,7 +102,7 @@ class PdfMaker:
         row = Row(0, "I", "", title, day, {EXPIRY: "2000-01-01"} if expires else {})
         blank = self._contents.new_record(row, dict.fromkeys(labels, "0"))
         blank = blank._replace(id=_NO_ID, nonce="0" * 64, created_at=_NO_TIME)
-        link = page if page is None else links.printed(Code.of(blank, [bytes(20)] * 8), page)
+        link = page if page is None else printed_link(Code.of(blank, [bytes(20)] * 8), page)
         # Its name has the commonest letters, whose outlines real files then need not repeat.
         one = self.render(blank._replace(recipient_name="AMSacdeghiklmnorstu"), link)
         other = self.render(blank, link)
@@ -129,7 +129,7 @@ def _on_maker(setup: MakerSetup, method: Callable[..., T], *arguments: object) -
 def sample_link(record: Record, page: str | None) -> str | None:
     """A link as large as a real one would be, which no registry knows."""
     proof = [os.urandom(20) for _ in range(8)]
-    return None if page is None else links.printed(Code.of(record, proof), page)
+    return None if page is None else printed_link(Code.of(record, proof), page)
 
 
 def as_spot(spot: Spot) -> "render.Spot | None":

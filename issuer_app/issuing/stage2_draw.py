@@ -9,9 +9,9 @@ from diploma_format import FormatError, Record
 from diploma_format.code import Code
 from issuer_app.awards.packing import pack
 from issuer_app.core import sandbox
-from issuer_app.designs import links
 from issuer_app.designs.contents import Contents, MakerSetup
 from issuer_app.designs.pdf_maker import PdfMaker, Spot
+from issuer_app.designs.printed_links import printed_link
 from issuer_app.integrations.sealers import sealing_with
 
 if TYPE_CHECKING:
@@ -111,7 +111,7 @@ def _content(blank: Blank, terms: Terms) -> tuple[bytes, bytes, int]:
 
     maker, record, link = PdfMaker.kept(blank.setup), blank.record, None
     if blank.leaf:
-        link = links.printed(Code.of(record, blank.proof), terms.check_page or "")
+        link = printed_link(Code.of(record, blank.proof), terms.check_page or "")
     if not terms.attested:
         content = maker.render(record, link)
         with suppress(RenderError):  # A diploma that fits must not fail because nobody's does not.

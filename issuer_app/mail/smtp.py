@@ -54,14 +54,16 @@ def connection(settings: Settings) -> Iterator[smtplib.SMTP]:
     url = urlsplit(with_quoted_login(settings.smtp_url or ""))
     host = url.hostname or ""
     try:
-        port, tls = url.port or _PORTS[url.scheme], ssl.create_default_context()
+        port = url.port or _PORTS[url.scheme]
         if url.scheme == "smtps":
+            tls = ssl.create_default_context()
             server: smtplib.SMTP = smtplib.SMTP_SSL(host, port, timeout=_TIMEOUT, context=tls)
         else:
             server = smtplib.SMTP(host, port, timeout=_TIMEOUT)
         with closing(server):
             if url.scheme == "smtp" and host not in _THIS_MACHINE:
-                server.starttls(context=tls)  # Required: mail carries sign-in links.
+                # Required: mail carries sign-in links.
+                server.starttls(context=ssl.create_default_context())
             server.ehlo_or_helo_if_needed()
             if url.username:
                 _sign_in(server, settings, url)

@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import Any, Literal, cast
 
 import requests
-from eth_abi.exceptions import DecodingError
+from eth_abi.exceptions import DecodingError, EncodingError
 from eth_account.signers.local import LocalAccount
 from eth_utils.address import to_checksum_address
 from hexbytes import HexBytes
@@ -220,7 +220,7 @@ class Node:
             raise self._failed(f"answered with HTTP {status}") from None
         except requests.RequestException:
             raise self._failed("could not be reached") from None
-        except (Web3Exception, DecodingError, ValueError):
+        except (Web3Exception, DecodingError, EncodingError, ValueError):
             raise self._failed("gave an answer that makes no sense") from None
 
     def _failed(self, how: str) -> NodeUnavailable:

@@ -7,13 +7,13 @@ from functools import cached_property
 from hashlib import sha256
 from typing import Any, Self
 
-from eth_abi.abi import decode, encode
+from eth_abi.abi import encode
 from eth_account.signers.local import LocalAccount
 from eth_utils.address import to_checksum_address
-from web3.types import BlockIdentifier
 
 from registry_contract.client import past
 from registry_contract.client.compiled import artifact, code
+from registry_contract.client.contract import Contract
 from registry_contract.client.node import Call, Node
 from registry_contract.client.stamps import Stamps
 from registry_contract.errors import ChainError
@@ -61,7 +61,8 @@ class Registry:
     def __init__(self, node: Node, address: str) -> None:
         self.node = node
         self.address = to_checksum_address(address)
-        self._contract = node.web3.eth.contract(self.address, abi=artifact("Registry")["abi"])
+        contract = Contract(node, "Registry", self.address)
+        self._view, self._call = contract.view, contract.call
 
     @classmethod
     def deploy(cls, node: Node, registrar: LocalAccount) -> Self:
@@ -89,9 +90,10 @@ class Registry:
 
     def signers_until(self, issuer: str, block: int | None = None) -> Iterator[str]:
         """The issuer's signers, from the one at this block back to the first, read as needed."""
+        abi = [one for one in artifact("Registry")["abi"] if one.get("name") == "SignerSet"]
+        event = self.node.web3.eth.contract(self.address, abi=abi).events.SignerSet
 
         def fetch(first: int, last: int) -> Sequence[Any]:
-            event = self._contract.events.SignerSet
             return list(
                 event.get_logs({"issuer": _address(issuer)}, from_block=first, to_block=last)
             )
@@ -112,11 +114,9 @@ class Registry:
 
     def issuer(self, address: str) -> Issuer | None:
         # Read as bytes: an owner can store a contact that is not UTF-8.
-        call = self._call("describe", _address(address))
-        with self.node.asking():
-            answer = self.node.web3.eth.call({"to": self.address, "data": call.data})
-            fields = decode([*["address"] * 3, "bool", *["bytes"] * 3], answer)
-        owner, pending_owner, signer = map(_address, fields[:3])
+        types = [*["address"] * 3, "bool", *["bytes"] * 3]
+        fields = self._view("describe", _address(address), outputs=types)
+        owner, pending_owner, signer = fields[:3]
         texts = (text.decode(errors="replace") for text in fields[4:])
         issuer = Issuer(_address(address), owner, pending_owner, signer, fields[3], *texts)
         return None if owner == NOBODY else issuer
@@ -190,14 +190,6 @@ class Registry:
 
     def take_over(self) -> Call:
         return self._call("takeOver")
-
-    def _view(self, function: str, *arguments: Any, block: int | None = None) -> Any:
-        with self.node.asking():
-            at: BlockIdentifier = "latest" if block is None else block
-            return self._contract.functions[function](*arguments).call(block_identifier=at)
-
-    def _call(self, function: str, *arguments: Any) -> Call:
-        return Call(self.address, bytes.fromhex(self._contract.encode_abi(function, arguments)[2:]))
 
 
 def _address(address: str) -> str:

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from eth_utils.address import to_checksum_address
-from web3.types import BlockIdentifier
 
 from registry_contract.client import past
-from registry_contract.client.compiled import artifact, code
+from registry_contract.client.compiled import code
+from registry_contract.client.contract import Contract
 from registry_contract.client.node import Call, Node
 
 _MAX_LOOKUP = 1024
@@ -23,7 +23,7 @@ class Stamping(NamedTuple):
 class Stamps:
     def __init__(self, node: Node, address: str) -> None:
         self.node, self.address = node, to_checksum_address(address)
-        self._contract = node.web3.eth.contract(self.address, abi=artifact("Stamps")["abi"])
+        self._contract = Contract(node, "Stamps", self.address)
 
     @staticmethod
     def deployment() -> Call:
@@ -33,16 +33,13 @@ class Stamps:
         return self.node.code(self.address) == code("Stamps", "bytecode_runtime")
 
     def stamp(self, hashes: Sequence[bytes]) -> Call:
-        return Call(self.address, bytes.fromhex(self._contract.encode_abi("stamp", [hashes])[2:]))
+        return self._contract.call("stamp", hashes)
 
     def times(self, hashes: Sequence[bytes], block: int | None = None) -> list[int]:
         """When each was first stamped, in Unix seconds, or 0."""
-        at: BlockIdentifier = "latest" if block is None else block
         found: list[int] = []
-        with self.node.asking():
-            for start in range(0, len(hashes), _MAX_LOOKUP):
-                lookup = self._contract.functions.times(hashes[start : start + _MAX_LOOKUP])
-                found += lookup.call(block_identifier=at)
+        for start in range(0, len(hashes), _MAX_LOOKUP):
+            found += self._contract.view("times", hashes[start : start + _MAX_LOOKUP], block=block)
         return found
 
     def stamping(self, stamped: bytes, time: int) -> Stamping | None:

@@ -36,8 +36,8 @@ def sent_by_signer(host):
 
 def assert_whole(host, size, verdict="valid"):
     """One diploma, one verdict and one mail for each student of the newest cohort."""
-    newest = host.listed()[0]["qualification"]
-    diplomas = [one for one in host.listed() if one["qualification"] == newest]
+    listed = host.listed()
+    diplomas = [one for one in listed if one["qualification"] == listed[0]["qualification"]]
     assert sorted(one["email"] for one in diplomas) == sorted(
         f"s{n}@example.org" for n in range(size)
     )

@@ -98,7 +98,7 @@ def test_behind_nginx_with_tls_no_secret_reaches_a_request_line(host, tmp_path, 
 
 def test_gunicorn_with_preload_on_postgresql_and_a_worker(tmp_path, chain_url, postgresql):
     host, port = Installation(tmp_path, chain_url), free_port()
-    host.run("configure", "database_url", postgresql.new_database())
+    host.run("configure", "database_url", postgresql.empty_database())
     diploma, url = host.deploy().admit().issue()["diplomas"][0], f"http://127.0.0.1:{port}"
     options = {"env": os.environ | {"DIPLOMA_DATA": str(host.data)}, "cwd": ROOT}
     with (

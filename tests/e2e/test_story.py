@@ -3,7 +3,6 @@
 import json
 import sys
 import urllib.request
-from pathlib import Path
 
 import pytest
 
@@ -69,16 +68,17 @@ def test_wsgi_py_serves_the_installation_in_the_environment(host, monkeypatch):
 
 
 @pytest.mark.network
-@pytest.mark.parametrize("source", ["wheel", "git"])
-def test_installed_outside_the_checkout(tmp_path, source):
-    if source == "wheel":
-        run(sys.executable, "-m", "build", "--outdir", tmp_path, ROOT)
-        (requirement,) = tmp_path.glob("*.whl")
-    else:
-        require("git")
-        requirement = f"git+{ROOT.as_uri()}"
-    run(sys.executable, "-m", "venv", tmp_path / "venv")
-    programs = Path(tmp_path, "venv", "bin")
-    run(programs / "pip", "install", "--no-compile", "-c", ROOT / "constraints.txt", requirement)
-    assert ": REVOKED" in run(programs / "diploma", "demo", "--no-serve", cwd=tmp_path)
-    assert not list((tmp_path / "venv").glob("lib/*/site-packages/migrations"))
+def test_installed_outside_the_checkout_from_a_wheel_and_from_git(tmp_path, monkeypatch):
+    monkeypatch.delenv("PYTHONDONTWRITEBYTECODE", raising=False)
+    monkeypatch.delenv("PYTHONPATH", raising=False)
+    uv, venv = require("uv"), tmp_path / "venv"
+    require("git")
+    run(uv, "build", "--python", sys.executable, "--out-dir", tmp_path, ROOT)
+    (wheel,) = tmp_path.glob("*.whl")
+    run(uv, "venv", "--python", sys.executable, venv)
+    for source, requirement in {"wheel": wheel, "git": f"git+{ROOT.as_uri()}"}.items():
+        run(uv, "pip", "install", "--python", venv, "-c", ROOT / "constraints.txt", requirement)
+        demo = run(venv / "bin" / "diploma", "--data", source, "demo", "--no-serve", cwd=tmp_path)
+        assert ": REVOKED" in demo
+        assert not list(venv.glob("lib/*/site-packages/migrations"))
+        run(uv, "pip", "uninstall", "--python", venv, "diploma-attestation")

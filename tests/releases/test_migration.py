@@ -58,7 +58,7 @@ def move_to_postgresql(old, url):
 def portal(request, old):
     keep_from_expiring(old.database)
     if request.param == "postgresql":
-        move_to_postgresql(old, request.getfixturevalue("postgresql").new_database())
+        move_to_postgresql(old, request.getfixturevalue("postgresql").empty_database())
     with old.chain() as url:
         host = Installation(old.folder, url)
         with host.site() as site:

@@ -6,7 +6,7 @@ from flask.typing import ResponseReturnValue
 
 from issuer_app.audit import log
 from issuer_app.badges import credentials, wallets
-from issuer_app.designs.links import is_honours
+from issuer_app.designs.printed_links import is_honours
 from issuer_app.portal.access import Who, allow, current_address
 from issuer_app.portal.student.own import own_diploma
 from issuer_app.sharing import public_links

@@ -14,8 +14,8 @@ from issuer_app.awards import files, queries
 from issuer_app.awards.models import Diploma, State
 from issuer_app.core.errors import NotFound
 from issuer_app.core.vault import Damaged
-from issuer_app.designs.links import is_honours
 from issuer_app.designs.pictures import page_picture
+from issuer_app.designs.printed_links import is_honours
 from issuer_app.mail.models import Kind
 from issuer_app.portal import localising, secret_links, sessions
 from issuer_app.portal.access import Who, allow, current_address

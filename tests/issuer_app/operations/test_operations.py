@@ -69,7 +69,7 @@ def test_a_backup_restores_on_either_database_and_goes_on(any_host, request, tmp
 
     new, options = Installation(tmp_path / "new", any_host.url), []
     if target == "postgresql":
-        options = ["--database", request.getfixturevalue("postgresql").new_database()]
+        options = ["--database", request.getfixturevalue("postgresql").empty_database()]
     new.run("restore", tmp_path / "backup", *options)
     assert (new.data / "diploma.sqlite3").exists() == (target == "sqlite")
     assert Path(new.issue()["diplomas"][0]["file"]).read_bytes() == Path(old["file"]).read_bytes()

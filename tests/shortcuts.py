@@ -1,0 +1,135 @@
+"""Slow work that the tests in this process would repeat thousands of times, done cheaply or once.
+
+No shortcut changes a result. Commands that tests start as processes of their own take none.
+"""
+
+import json
+import os
+import shutil
+import sqlite3
+import tempfile
+import threading
+import time
+from pathlib import Path
+
+import pyrage
+import sqlalchemy
+from argon2 import PasswordHasher
+from web3 import HTTPProvider
+from werkzeug.routing import Rule
+
+from issuer_app.accounts import services as accounts
+from issuer_app.chain import keys
+from issuer_app.core import database
+from registry_contract.devchain import ChainServer
+from tests import quick_age
+
+_MEMORY = Path("/dev/shm")
+_ROOM_NEEDED = 4 * 2**30
+_READS = ("eth_get", "eth_call", "eth_chainId", "eth_accounts", "eth_maxPriorityFeePerGas")
+
+
+def keep_files_in_memory():
+    """Put temporary files where waiting for the disk costs nothing, if there is such a place."""
+    if "TMPDIR" in os.environ or not os.access(_MEMORY, os.W_OK):
+        return
+    runs_programs = not os.statvfs(_MEMORY).f_flag & os.ST_NOEXEC
+    if runs_programs and shutil.disk_usage(_MEMORY).free > _ROOM_NEEDED:
+        os.environ["TMPDIR"] = tempfile.tempdir = str(_MEMORY)
+
+
+def take_all(patch):
+    patch.setattr(accounts, "_HASHER", PasswordHasher(1, 8, 1))
+    patch.setattr(keys, "_SCRYPT_COST", 16)
+    patch.setattr(pyrage.passphrase, "encrypt", quick_age.encrypt)
+    patch.setattr(pyrage.passphrase, "decrypt", quick_age.decrypt)
+    patch.setattr(Rule, "_compile_builder", _url_builder)
+    patch.setattr(HTTPProvider, "_make_request", _request)
+    patch.setattr(database, "create_engine", _create_engine)
+    patch.setattr(database, "_migrate", _MigratingOnce(database._migrate))
+
+
+class _Statements(dict):
+    """Compiled SQL for all engines. SQLAlchemy starts each key with the engine's own dialect."""
+
+    def get(self, key):
+        return super().get((key[0].name, *key[1:]))
+
+    def __setitem__(self, key, compiled):
+        super().__setitem__((key[0].name, *key[1:]), compiled)
+
+
+_STATEMENTS = _Statements()
+
+
+def _create_engine(url, **options):
+    sharing = {"compiled_cache": _STATEMENTS}
+    return sqlalchemy.create_engine(url, execution_options=sharing, **options)
+
+
+class _MigratingOnce:
+    """Migrates the first empty SQLite database, and copies that into each later one."""
+
+    def __init__(self, migrate):
+        self._migrate, self._migrated = migrate, None
+
+    def __call__(self, connection):
+        if connection.dialect.name != "sqlite" or sqlalchemy.inspect(connection).get_table_names():
+            self._migrate(connection)
+            return
+        own = connection.connection.driver_connection
+        if self._migrated is None:
+            self._migrate(connection)
+            self._migrated = sqlite3.connect(":memory:", check_same_thread=False)
+            own.backup(self._migrated)
+        else:
+            self._migrated.backup(own)
+
+
+_compile_builder, _builders = Rule._compile_builder, {}
+
+
+def _url_builder(rule, append_unknown):
+    """Werkzeug writes and compiles two functions for each route of each new portal."""
+    key = rule.rule, rule.subdomain, repr(rule.defaults), append_unknown
+    if key not in _builders:
+        _builders[key] = _compile_builder(rule, append_unknown)
+    return _builders[key]
+
+
+class NearChain(ChainServer):
+    """A development chain that web3 in this process reaches without HTTP, while it is served.
+
+    It remembers its answers until the chain is changed, or half a minute has passed.
+    """
+
+    def __init__(self, chain):
+        super().__init__(chain)
+        self._answers, self._turn = {}, threading.Lock()
+
+    def server_activate(self):
+        super().server_activate()
+        _near[self.url] = self
+
+    def server_close(self):
+        _near.pop(self.url, None)
+        super().server_close()
+
+    def _call(self, name, params):
+        key = name, repr(params), time.time() // 30
+        with self._turn:
+            if not name.startswith(_READS):
+                self._answers.clear()
+                return super()._call(name, params)
+            if key not in self._answers:
+                self._answers[key] = super()._call(name, params)
+            return self._answers[key]
+
+
+_make_request, _near = HTTPProvider._make_request, {}
+
+
+def _request(provider, method, body):
+    if server := _near.get(provider.endpoint_uri):
+        return json.dumps(server.answer(body)).encode()
+    return _make_request(provider, method, body)
