@@ -13,7 +13,7 @@ from diploma_format import Record, Tree, add_proof, read_diploma
 from diploma_format.code import Code, CodeTree
 from registry_contract.client import Node, Registry
 from registry_contract.devchain import DevChain
-from tests.shortcuts import NearChain
+from tests.direct_lines import NearChain, kept_open
 from tests.tools import ROOT, free_port, require
 from verifier import Nodes
 from verifier.facts import Unavailable
@@ -32,7 +32,8 @@ def anvil(*options):
     command = [require("anvil"), "--silent", "--port", str(port), *options]
     with subprocess.Popen(command) as process:
         try:
-            yield wait_for_node(f"http://127.0.0.1:{port}")
+            with kept_open(wait_for_node(f"http://127.0.0.1:{port}")) as url:
+                yield url
         finally:
             process.kill()
 

@@ -9,6 +9,7 @@ from hypothesis import HealthCheck, settings
 from issuer_app.installation.preloading import import_everything
 from registry_contract.devchain import ChainServer, DevChain
 from tests import chains, servers, shortcuts, unattended
+from tests.direct_lines import NearChain
 from tests.portal import Portal
 from tests.templates import Template
 
@@ -64,7 +65,7 @@ def chain_url(request, tmp_path_factory):
     """An empty development chain or, in a test that has a host, the one with its registry."""
     if {"host", "any_host"} & set(request.fixturenames):
         chain = request.getfixturevalue("template").chain(tmp_path_factory.mktemp("chain"))
-        server = shortcuts.NearChain(chain)
+        server = NearChain(chain)
     else:
         server = ChainServer(chain := DevChain())
     with closing(chain), server.in_background() as url:

@@ -6,7 +6,13 @@ import urllib.request
 from contextlib import contextmanager
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
+from tests import direct_lines
+
 HANG_UP = object()
+
+
+def _no_fault(request, forward):
+    return forward(request)
 
 
 class Proxy(ThreadingHTTPServer):
@@ -15,11 +21,20 @@ class Proxy(ThreadingHTTPServer):
     def __init__(self, upstream, fault):
         super().__init__(("127.0.0.1", 0), _Handler)
         self.upstream = upstream
-        self.fault = fault or (lambda request, forward: forward(request))
+        self.fault = fault or _no_fault
         self.requests, self.headers = [], []
         self.url = f"http://127.0.0.1:{self.server_port}"
 
+    def pass_on(self, body):
+        """Answer on a direct line, while there is no fault to show over HTTP."""
+        if self.fault is not _no_fault:
+            return None
+        self.requests.append(json.loads(body))
+        return direct_lines.ask(self.upstream, body)
+
     def forward(self, request):
+        if answer := direct_lines.ask(self.upstream, json.dumps(request).encode()):
+            return json.loads(answer)
         headers = {"Content-Type": "application/json"}
         posted = urllib.request.Request(self.upstream, json.dumps(request).encode(), headers)
         with urllib.request.urlopen(posted) as response:

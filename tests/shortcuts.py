@@ -3,30 +3,24 @@
 No shortcut changes a result. Commands that tests start as processes of their own take none.
 """
 
-import json
 import os
 import shutil
 import sqlite3
 import tempfile
-import threading
-import time
 from pathlib import Path
 
 import pyrage
 import sqlalchemy
 from argon2 import PasswordHasher
-from web3 import HTTPProvider
 from werkzeug.routing import Rule
 
 from issuer_app.accounts import services as accounts
 from issuer_app.chain import keys
 from issuer_app.core import database
-from registry_contract.devchain import ChainServer
-from tests import quick_age
+from tests import direct_lines, quick_age
 
 _MEMORY = Path("/dev/shm")
 _ROOM_NEEDED = 4 * 2**30
-_READS = ("eth_get", "eth_call", "eth_chainId", "eth_accounts", "eth_maxPriorityFeePerGas")
 
 
 def keep_files_in_memory():
@@ -44,9 +38,9 @@ def take_all(patch):
     patch.setattr(pyrage.passphrase, "encrypt", quick_age.encrypt)
     patch.setattr(pyrage.passphrase, "decrypt", quick_age.decrypt)
     patch.setattr(Rule, "_compile_builder", _url_builder)
-    patch.setattr(HTTPProvider, "_make_request", _request)
     patch.setattr(database, "create_engine", _create_engine)
     patch.setattr(database, "_migrate", _MigratingOnce(database._migrate))
+    direct_lines.use(patch)
 
 
 class _Statements(dict):
@@ -95,41 +89,3 @@ def _url_builder(rule, append_unknown):
     if key not in _builders:
         _builders[key] = _compile_builder(rule, append_unknown)
     return _builders[key]
-
-
-class NearChain(ChainServer):
-    """A development chain that web3 in this process reaches without HTTP, while it is served.
-
-    It remembers its answers until the chain is changed, or half a minute has passed.
-    """
-
-    def __init__(self, chain):
-        super().__init__(chain)
-        self._answers, self._turn = {}, threading.Lock()
-
-    def server_activate(self):
-        super().server_activate()
-        _near[self.url] = self
-
-    def server_close(self):
-        _near.pop(self.url, None)
-        super().server_close()
-
-    def _call(self, name, params):
-        key = name, repr(params), time.time() // 30
-        with self._turn:
-            if not name.startswith(_READS):
-                self._answers.clear()
-                return super()._call(name, params)
-            if key not in self._answers:
-                self._answers[key] = super()._call(name, params)
-            return self._answers[key]
-
-
-_make_request, _near = HTTPProvider._make_request, {}
-
-
-def _request(provider, method, body):
-    if server := _near.get(provider.endpoint_uri):
-        return json.dumps(server.answer(body)).encode()
-    return _make_request(provider, method, body)

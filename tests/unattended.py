@@ -18,6 +18,7 @@ from issuer_app.schools import treasury
 from issuer_app.schools.services import get_school
 from issuer_app.worker import jobs
 from tests import chains
+from tests.direct_lines import line
 from tests.installation import ROSTER, Installation
 from tests.portal import Portal
 from tests.proxy import proxy
@@ -103,6 +104,7 @@ def station(folder):
     with (
         chains.anvil("--chain-id", CHAIN_ID, "--slots-in-an-epoch", "4") as url,
         proxy(url) as node,
+        line(node.url, node.pass_on),
     ):
         host, registrar = Installation(folder, url), Account.create()
         Rpc(url).request("anvil_setBalance", registrar.address, hex(ETHER))

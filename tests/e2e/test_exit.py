@@ -1,22 +1,38 @@
-"""The facilitator vanishes. Every step is a real command in its own process."""
+"""The facilitator vanishes. On anvil, every step is a real command in its own process."""
 
 import json
 import shutil
 import sys
 import urllib.request
 
+import pytest
+from click.testing import CliRunner
 from eth_account import Account
 
+from issuer_app.cli import main
 from registry_contract.client import Node
+from tests import processes
 from tests.installation import PASSPHRASE, ROSTER
-from tests.processes import run, running
 from tests.tools import free_port, require
 from verifier.rpc import Node as Rpc
 
 NEW_STUDENT = "name,email,qualification,awarded_on\nAna Silva,ana@example.org,MA,2027-06-25\n"
 
 
-def test_schools_and_employers_go_on_without_the_facilitator(tmp_path, other_node_url, monkeypatch):
+def in_this_process(_program, *arguments, code=0):
+    outcome = CliRunner().invoke(main, arguments, catch_exceptions=False)
+    assert outcome.exit_code == code, outcome.output
+    return outcome.stdout
+
+
+@pytest.mark.parametrize(
+    ("other_node_url", "run"),
+    [("anvil", processes.run), ("hardhat", in_this_process)],
+    indirect=["other_node_url"],
+)
+def test_schools_and_employers_go_on_without_the_facilitator(
+    tmp_path, other_node_url, run, monkeypatch
+):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("DIPLOMA_PASSPHRASE", PASSPHRASE)
     host, own = ([require("diploma"), "--data", name] for name in ("host", "own"))
@@ -46,7 +62,8 @@ def test_schools_and_employers_go_on_without_the_facilitator(tmp_path, other_nod
 
     def verdicts(files, code):
         bare = [sys.executable, "-I", "-S", "diploma-verify.pyz", "--trust", "trust.json", "--json"]
-        return [json.loads(line)["verdict"] for line in run(*bare, *files, code=code).splitlines()]
+        answers = processes.run(*bare, *files, code=code)
+        return [json.loads(line)["verdict"] for line in answers.splitlines()]
 
     run(*host, "deploy", "--rpc", other_node_url, "--public-rpc", other_node_url)
     admit(host, "north")
@@ -54,7 +71,7 @@ def test_schools_and_employers_go_on_without_the_facilitator(tmp_path, other_nod
     old = issue(host, "north", ROSTER)
     run(*host, "export", "--school", "north", "--out", "north.export")
     port = free_port()
-    with running(*host, "serve", "--port", str(port)):
+    with processes.running(*host, "serve", "--port", str(port)):
         for name in ("diploma-verify.pyz", "trust.json"):
             urllib.request.urlretrieve(f"http://127.0.0.1:{port}/{name}", name)
     shutil.rmtree("host")

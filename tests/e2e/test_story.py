@@ -1,13 +1,14 @@
-"""The whole story through the real commands, each in its own process."""
+"""The whole story through the real commands: as processes, and on other nodes in this one."""
 
 import json
 import sys
 import urllib.request
+from functools import partial
 
 import pytest
 
 from tests.chains import wait_for_node
-from tests.installation import ROSTER
+from tests.installation import ROSTER, Installation
 from tests.processes import run, running
 from tests.tools import ROOT, free_port, require
 
@@ -18,38 +19,40 @@ def verdicts(data, files, code):
 
 
 def issue_and_revoke(diploma, folder):
+    """`diploma` runs the command, and gives its output."""
     (folder / "roster.csv").write_text(ROSTER)
     options = ["--school", "demo", "--out", folder / "out", "--json"]
-    issued = json.loads(run(*diploma, "issue", folder / "roster.csv", *options))
+    issued = json.loads(diploma("issue", folder / "roster.csv", *options))
     files = [one["file"] for one in issued["diplomas"]]
-    run(*diploma, "revoke", files[1], "--school", "demo", "--reason", "Issued in error")
+    diploma("revoke", files[1], "--school", "demo", "--reason", "Issued in error")
     return files
 
 
 def test_on_the_development_chain_with_no_other_process(tmp_path):
-    diploma = [require("diploma"), "--data", tmp_path / "data"]
-    assert "6 newly issued" in run(*diploma, "demo", "--no-serve")
-    again = run(*diploma, "demo")
+    command = [require("diploma"), "--data", tmp_path / "data"]
+    diploma = partial(run, *command)
+    assert "6 newly issued" in diploma("demo", "--no-serve")
+    again = Installation(tmp_path, None).run("demo")
     assert "0 newly issued" in again
     assert f"The PDFs are in {tmp_path / 'data-pdfs'}" in again
     files = issue_and_revoke(diploma, tmp_path)
 
-    with running(*diploma, "chain", "--port", str(free_port())):
+    with running(*command, "chain", "--port", str(free_port())):
         assert verdicts(tmp_path / "data", files, code=1) == ["valid", "revoked", "valid"]
-        run(*diploma, "revoke", files[0], "--school", "demo", "--reason", "While the chain runs")
+        diploma("revoke", files[0], "--school", "demo", "--reason", "While the chain runs")
         assert verdicts(tmp_path / "data", files[:1], code=1) == ["revoked"]
     assert verdicts(tmp_path / "data", files[2:], code=3) == ["undetermined"]
 
     port = free_port()
-    with running(*diploma, "serve", "--port", str(port)):
+    with running(*command, "serve", "--port", str(port)):
         assert verdicts(tmp_path / "data", files[2:], code=0) == ["valid"]
         with urllib.request.urlopen(f"http://127.0.0.1:{port}/") as page:
             assert b"development chain" in page.read()
 
 
 def test_on_other_nodes(tmp_path, other_node_url):
-    diploma = [require("diploma"), "--data", tmp_path / "data"]
-    assert ": REVOKED" in run(*diploma, "demo", "--no-serve", "--rpc", other_node_url)
+    diploma = Installation(tmp_path, other_node_url).run
+    assert ": REVOKED" in diploma("demo", "--no-serve", "--rpc", other_node_url)
     files = issue_and_revoke(diploma, tmp_path)
     assert verdicts(tmp_path / "data", files, code=1) == ["valid", "revoked", "valid"]
 
@@ -58,7 +61,7 @@ def test_against_a_chain_that_runs_by_itself(tmp_path):
     port = free_port()
     with running(require("diploma"), "--data", tmp_path / "chain", "chain", "--port", str(port)):
         url = wait_for_node(f"http://127.0.0.1:{port}")
-        assert ": VALID" in run(require("diploma"), "--data", tmp_path / "a", "demo", "--rpc", url)
+        assert ": VALID" in Installation(tmp_path, url).run("demo", "--rpc", url)
 
 
 def test_wsgi_py_serves_the_installation_in_the_environment(host, monkeypatch):
