@@ -93,7 +93,8 @@ def shared_world():
 @pytest.fixture
 def host(template, tmp_path, chain_url):
     """An installation with a registry and the school `north`."""
-    return template.installation(tmp_path / "host", chain_url)
+    with template.installation(tmp_path / "host", chain_url) as installation:
+        yield installation
 
 
 @pytest.fixture(scope="session")
@@ -105,7 +106,8 @@ def postgresql():
 @pytest.fixture(params=["sqlite", "postgresql"])
 def any_host(template, tmp_path, chain_url):
     """`host`, on each of the databases."""
-    return template.installation(tmp_path / "host", chain_url)
+    with template.installation(tmp_path / "host", chain_url) as installation:
+        yield installation
 
 
 @pytest.fixture

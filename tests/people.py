@@ -2,16 +2,16 @@
 
 import os
 import re
-import subprocess
 from contextlib import contextmanager
 from pathlib import Path
 
 from playwright.sync_api import expect
 
 from tests.browser import serious_findings
+from tests.forking import forked
 from tests.portal import link_in
 from tests.servers import eventually, smtp_server
-from tests.tools import free_port, require
+from tests.tools import free_port
 
 expect.set_options(timeout=60_000)
 
@@ -39,20 +39,9 @@ def served(host, browser):
     with smtp_server() as mailbox:
         host.run("configure", "smtp_url", mailbox.url)
         host.run("configure", "public_url", url)
-        command = [
-            require("diploma"),
-            "--data",
-            host.data,
-            "serve",
-            f"--port={port}",
-            "--workers=1",
-        ]
-        with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
-            try:
-                process.stdout.readline()
-                yield Served(browser, url, mailbox, process.stdout.readline().split()[-1])
-            finally:
-                process.kill()
+        with forked("--data", host.data, "serve", f"--port={port}", "--workers=1") as process:
+            process.stdout.readline()
+            yield Served(browser, url, mailbox, process.stdout.readline().split()[-1])
 
 
 class Person:

@@ -23,6 +23,7 @@ from cryptography.hazmat.primitives import hashes, serialization
 from cryptography.hazmat.primitives.asymmetric import ec
 
 from issuer_app.core.database import open_database
+from tests import shortcuts
 from tests.tools import free_port, require
 
 
@@ -42,9 +43,16 @@ class PostgreSQL:
     def new_database(self, like=None):
         """A copy of the database `like`, or else one with empty tables."""
         name, template = f"test_{uuid4().hex}", (like or self._migrated).rpartition("/")[2]
+        shortcuts.close_connections()  # A database that is in use cannot be copied.
         with psycopg.connect(self.url, autocommit=True) as connection:
-            connection.execute(f"CREATE DATABASE {name} TEMPLATE {template} STRATEGY FILE_COPY")
+            quickly = "STRATEGY FILE_COPY" * (connection.info.server_version >= 150_000)
+            connection.execute(f"CREATE DATABASE {name} TEMPLATE {template} {quickly}")
         return f"{self.url}/{name}"
+
+    def drop(self, url):
+        shortcuts.close_connections()
+        with psycopg.connect(self.url, autocommit=True) as connection:
+            connection.execute(f"DROP DATABASE {url.rpartition('/')[2]} WITH (FORCE)")
 
     def empty_database(self):
         return self.new_database("template1")

@@ -1,6 +1,6 @@
 """Slow work that the tests in this process would repeat thousands of times, done cheaply or once.
 
-No shortcut changes a result. Commands that tests start as processes of their own take none.
+No shortcut changes a result. Forked commands take them too, and newly started ones take none.
 """
 
 import os
@@ -12,6 +12,7 @@ from pathlib import Path
 import pyrage
 import sqlalchemy
 from argon2 import PasswordHasher
+from sqlalchemy import Engine
 from werkzeug.routing import Rule
 
 from issuer_app.accounts import services as accounts
@@ -54,11 +55,23 @@ class _Statements(dict):
 
 
 _STATEMENTS = _Statements()
+_shared_engines = {}
 
 
 def _create_engine(url, **options):
-    sharing = {"compiled_cache": _STATEMENTS}
-    return sqlalchemy.create_engine(url, execution_options=sharing, **options)
+    """Commands share their connections to PostgreSQL, where a new one is slow for a while."""
+    options["execution_options"] = {"compiled_cache": _STATEMENTS}
+    if url.get_backend_name() == "sqlite":
+        return sqlalchemy.create_engine(url, **options)
+    if url not in _shared_engines:
+        _shared_engines[url] = engine = sqlalchemy.create_engine(url, **options)
+        engine.dispose = lambda close=True: close or Engine.dispose(engine, close=False)
+    return _shared_engines[url]
+
+
+def close_connections():
+    while _shared_engines:
+        Engine.dispose(_shared_engines.popitem()[1])
 
 
 class _MigratingOnce:

@@ -1,6 +1,7 @@
 """An installation that is set up once, and copied for each test. Setting up takes a second."""
 
 import shutil
+from contextlib import contextmanager
 
 from registry_contract.devchain import ChainServer, DevChain
 from tests.installation import Installation
@@ -27,6 +28,7 @@ class Template:
             chain.mine()
         return chain
 
+    @contextmanager
     def installation(self, folder, url):
         """A copy, for the copy of the chain that is served at `url`."""
         copy = Installation(shutil.copytree(self._original.folder, folder), url)
@@ -37,4 +39,6 @@ class Template:
         for path in copy.data.glob("*.json"):
             for old, new in changes.items():
                 path.write_text(path.read_text().replace(old, new))
-        return copy
+        yield copy
+        if self._server:
+            self._server.drop(changes[self._database])

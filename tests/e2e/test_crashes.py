@@ -1,11 +1,10 @@
 """Processes die and disks fill. Afterwards every student has exactly one valid diploma."""
 
-import os
 import resource
 import signal
 import subprocess
-import sys
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack
+from functools import partial
 from itertools import count
 
 import pytest
@@ -19,9 +18,11 @@ from issuer_app.issuing.orders import Order
 from issuer_app.mail.models import Kind, Mail
 from issuer_app.rosters.reader import read_roster
 from issuer_app.schools.services import get_school
+from tests.e2e.crash import kill_at
+from tests.forking import forked
 from tests.installation import Installation
 from tests.servers import eventually, redis_server
-from tests.tools import ROOT, require
+from tests.tools import require
 from verifier.rpc import Node as Rpc
 
 
@@ -63,16 +64,14 @@ def host(request, tmp_path, anvil_url):
 @pytest.fixture
 def killed_at(host):
     """Run a command and kill it at a step. False if it had fewer steps, and finished."""
-    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True, "cwd": ROOT}
-    with subprocess.Popen([sys.executable, "-m", "tests.e2e.crash"], **pipes) as runner:
 
-        def killed_at(step, *arguments):
-            print(step, "--data", host.data, *arguments, sep="\t", file=runner.stdin, flush=True)
-            code = int(runner.stdout.readline())
-            assert code in (0, -signal.SIGKILL)
-            return code != 0
+    def killed_at(step, *arguments):
+        with forked("--data", host.data, *arguments, first=partial(kill_at, step)) as process:
+            process.join()
+        assert process.exitcode in (0, -signal.SIGKILL)
+        return process.exitcode != 0
 
-        yield killed_at
+    return killed_at
 
 
 def test_issuing_is_killed_at_every_step(host, killed_at):
@@ -115,14 +114,8 @@ def test_a_disk_that_fills_while_storing_rows_or_files(host, megabytes):
     assert_whole(host, 900)
 
 
-@contextmanager
 def worker(host):
-    command = [require("diploma"), "--data", host.data, "worker", "--processes=1"]
-    with subprocess.Popen(command, start_new_session=True) as process:
-        try:
-            yield
-        finally:
-            os.killpg(process.pid, signal.SIGKILL)
+    return forked("--data", host.data, "worker", "--processes=1")
 
 
 @pytest.mark.parametrize("host", ["postgresql"], indirect=True)
