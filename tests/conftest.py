@@ -6,6 +6,7 @@ from functools import cache
 import pytest
 from hypothesis import HealthCheck, settings
 
+from issuer_app.core.processes import cores
 from issuer_app.installation.preloading import import_everything
 from registry_contract.devchain import ChainServer, DevChain
 from tests import chains, servers, shortcuts, unattended
@@ -22,6 +23,11 @@ settings.load_profile("seeded")
 @pytest.hookimpl(tryfirst=True)
 def pytest_configure():
     shortcuts.keep_files_in_memory()
+
+
+def pytest_xdist_auto_num_workers():
+    """One more than the cores, since many tests wait for other processes."""
+    return cores() + 1
 
 
 def pytest_collection_finish():

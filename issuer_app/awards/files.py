@@ -68,15 +68,20 @@ class Store:
         """The exact bytes that verify. Nobody gets them before the chain has confirmed."""
         contents = self.contents(diplomas)
         for diploma in diplomas:
-            if diploma.erased:
-                raise NotFound(_("Diploma {id} has been erased.", id=diploma.id))
-            if diploma.state is State.PENDING:
-                raise NotReleased(f"Diploma {diploma.id} is still waiting for confirmation.")
+            check_released(diploma)
             yield _with_proof(next(contents), diploma)
 
     def _read_stationery(self, key: bytes | None) -> bytes:
         encrypted = key and self._db.scalar(select(Stationery.encrypted).filter_by(hash=key))
         return self._vault.decrypt(encrypted, _STATIONERY) if encrypted else b""
+
+
+def check_released(diploma: Diploma) -> None:
+    """Refuse a diploma whose file is erased, or not confirmed yet."""
+    if diploma.erased:
+        raise NotFound(_("Diploma {id} has been erased.", id=diploma.id))
+    if diploma.state is State.PENDING:
+        raise NotReleased(f"Diploma {diploma.id} is still waiting for confirmation.")
 
 
 def issued_file(db: Session, vault: Vault, diploma: Diploma) -> bytes:

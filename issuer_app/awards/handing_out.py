@@ -1,6 +1,6 @@
 """Giving out diplomas' files: logged first, and only to the student if they are restricted."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
 
 from sqlalchemy import select
@@ -25,17 +25,27 @@ _WHY = N_("to download the diploma")
 
 def allow(db: Session, diploma: Diploma, who: str, why: str) -> None:
     """Log that the diploma is handed out in some form, unless it may not be."""
-    if who != log.THE_STUDENT and diploma.student_id in restricted(db, diploma.school_id):
-        raise Refusal("This student has restricted the use of their data.")
+    if who != log.THE_STUDENT:
+        _refuse_restricted(db, diploma.school_id, [diploma])
     holders.log_look(db, diploma, who, why)
 
 
 def one(db: Session, vault: Vault, diploma: Diploma, who: str) -> bytes:
-    data = files.issued_file(db, vault, diploma)
+    files.check_released(diploma)
     allow(db, diploma, who, _WHY)
     if who == log.THE_STUDENT and diploma.downloaded_at is None:
         diploma.downloaded_at = now()
-    return data
+    return files.issued_file(db, vault, diploma)
+
+
+def each(
+    site: Site, school_id: int, diplomas: Sequence[Diploma], who: str
+) -> Iterator[tuple[str, bytes]]:
+    """Like `many`, but refuses at once unless every one of them can be handed out."""
+    for diploma in diplomas:
+        files.check_released(diploma)
+    _refuse_restricted(site.db, school_id, diplomas)
+    return many(site, school_id, diplomas, who)
 
 
 def many(
@@ -57,3 +67,8 @@ def restricted(db: Session, school_id: int) -> set[str]:
     """The ids of the students who have restricted the use of their data."""
     query = select(Student.id).filter_by(school_id=school_id, restricted=True)
     return set(db.scalars(query))
+
+
+def _refuse_restricted(db: Session, school_id: int, diplomas: Iterable[Diploma]) -> None:
+    if not restricted(db, school_id).isdisjoint(one.student_id for one in diplomas):
+        raise Refusal("This student has restricted the use of their data.")

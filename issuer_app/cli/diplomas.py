@@ -79,16 +79,13 @@ def download(ids: tuple[str, ...], slug: str, out: Path) -> None:
     """Write diplomas to a folder: those with these IDS, or all that stand."""
     site = open_site()
     school = get_school(site.db, slug)
-    standing = queries.newest_first(school).where(Diploma.state == State.ISSUED)
-    named = (queries.get_diploma(site.db, school, one) for one in ids)
-    with site.transaction():
-        chosen = [
-            (files.file_name(one), handing_out.one(site.db, site.vault, one, COMMAND_LINE))
-            for one in named
-        ]
-    everything = handing_out.many(site, school.id, queries.stream(site.db, standing), COMMAND_LINE)
+    if named := [queries.get_diploma(site.db, school, one) for one in ids]:
+        chosen = handing_out.each(site, school.id, named, COMMAND_LINE)
+    else:
+        standing = queries.newest_first(school).where(Diploma.state == State.ISSUED)
+        chosen = handing_out.many(site, school.id, queries.stream(site.db, standing), COMMAND_LINE)
     out.mkdir(parents=True, exist_ok=True)
-    for path in files.write_files(out, chosen or everything):
+    for path in files.write_files(out, chosen):
         say(str(path))
 
 
