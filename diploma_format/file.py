@@ -92,7 +92,8 @@ def add_proof(content: bytes, proof: Sequence[bytes]) -> bytes:
 
 def _is_sealed(data: bytes) -> bool:
     try:
-        return RECORD_START + b'2"' in data and Record.from_line(_record_line(data)[1]).sealed
+        line = _record_line(data)[1]
+        return line.startswith(RECORD_START + b'2"') and Record.from_line(line).sealed
     except FormatError:
         return False
 
@@ -105,12 +106,19 @@ def _record_line(data: bytes) -> tuple[int, bytes]:
     """Where the record starts, and its line. A file is searched once, and never copied."""
     if data.startswith(RECORD_START):
         start = 0
-    elif not (start := data.find(b"\n" + RECORD_START) + 1):
+    elif not (start := _find_record(data, 0) + 1):
         raise NoRecord(_why_no_record(data))
-    if data.find(b"\n" + RECORD_START, start) >= 0:
-        raise NotADiploma(_("The file holds more than one diploma record."))
     end = data.find(b"\n", start)
+    if end >= 0 and _find_record(data, end) >= 0:
+        raise NotADiploma(_("The file holds more than one diploma record."))
     return start, data[start:end] if end >= 0 else data[start:]
+
+
+def _find_record(data: bytes, start: int) -> int:
+    """The first line feed from `start` on that a record follows, or -1."""
+    # One byte is found many times faster, and a rendered diploma has no brace but in its record.
+    brace = data.find(b"{", start + 1)
+    return data.find(b"\n" + RECORD_START, brace - 1) if brace > 0 else -1
 
 
 def _why_no_record(data: bytes) -> str:

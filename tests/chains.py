@@ -29,7 +29,9 @@ def development_chain():
 @contextmanager
 def anvil(*options):
     port = free_port()
-    command = [require("anvil"), "--silent", "--port", str(port), *options]
+    # Otherwise it writes old states to the home folder, and leaves gigabytes there when killed.
+    sparing = ["--prune-history", "500", "--threads", "1"]
+    command = [require("anvil"), "--silent", "--port", str(port), *sparing, *options]
     with subprocess.Popen(command) as process:
         try:
             with kept_open(wait_for_node(f"http://127.0.0.1:{port}")) as url:

@@ -7,7 +7,7 @@ from copy import deepcopy
 from dataclasses import dataclass
 from datetime import date
 from enum import StrEnum
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import chain
 from typing import Any, NamedTuple
 
@@ -174,6 +174,7 @@ def filled_in(text: str, details: Mapping[str, str]) -> str:
     return SLOT.sub(lambda slot: values[column_key(slot[1])], text)
 
 
+@lru_cache(maxsize=64)
 def column_key(column: str) -> str:
     """What "Student ID" and "student_id" have in common."""
     return re.sub(r"[\s_-]+", "_", column.lower())

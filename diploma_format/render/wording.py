@@ -2,7 +2,7 @@
 
 import re
 import tomllib
-from functools import cache
+from functools import cache, lru_cache
 from importlib.resources import files
 from typing import NamedTuple
 
@@ -50,5 +50,9 @@ def title(record: Record) -> str:
 
 def address(link: str) -> str:
     """A link's page as a person would type it, or "" if the link is a code alone."""
-    page = link.rpartition("#")[0]
+    return _as_typed(link.rpartition("#")[0])
+
+
+@lru_cache(maxsize=8)
+def _as_typed(page: str) -> str:
     return re.sub(r"^https?://|(?<=/)index\.html$", "", page).removesuffix("/")

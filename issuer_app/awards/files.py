@@ -1,12 +1,12 @@
 """Diplomas as files: in the encrypted store, and on their way out."""
 
 import unicodedata
-from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor
-from functools import lru_cache
+from functools import lru_cache, partial
 from hashlib import sha256
+from itertools import chain, islice
 from pathlib import Path
+from typing import NamedTuple
 
 from sqlalchemy import select
 from sqlalchemy.orm import Session
@@ -17,10 +17,11 @@ from issuer_app.awards.models import Diploma, State, Stationery, StoredFile
 from issuer_app.awards.packing import Packed, unpack
 from issuer_app.core.database import insert_if_absent, table_of
 from issuer_app.core.errors import NotFound, Refusal
+from issuer_app.core.processes import cores, on_all_cores
 from issuer_app.core.vault import Damaged, Vault
 
 _MAX_NAME_BYTES = 120
-_WRITTEN_BEHIND = 10
+_BYTES_IN_A_PART = 1_000_000
 _STATIONERY = "stationery"
 
 
@@ -40,6 +41,31 @@ def keep_stationery(db: Session, vault: Vault, data: bytes) -> bytes | None:
     return key
 
 
+class PackedFile(NamedTuple):
+    """A decrypted file. Unpacking it needs no database or key, so another process can do that."""
+
+    diploma_id: str
+    name: str
+    digest: bytes | None
+    proof: bytes
+    stationery: bytes
+    shared: int | None
+    """As `StoredFile` has it."""
+    rest: bytes
+
+    def unpacked(self) -> bytes:
+        """The exact bytes that verify, with their proof."""
+        if self.shared is None:
+            content = self.stationery + self.rest
+        else:
+            content = unpack(Packed(self.shared, self.rest), self.stationery)
+        if sha256(content).digest() != self.digest:
+            raise Damaged(f"The stored {_label(self.diploma_id)} does not match its digest.")
+        return add_proof(
+            content, [self.proof[at : at + 32] for at in range(0, len(self.proof), 32)]
+        )
+
+
 class Store:
     """Reads stored files. Keep one for many files: it remembers their stationery."""
 
@@ -47,29 +73,19 @@ class Store:
         self._db, self._vault = db, vault
         self._stationery = lru_cache(maxsize=32)(self._read_stationery)
 
-    def contents(self, diplomas: Sequence[Diploma]) -> Iterator[bytes]:
-        """Each diploma's bytes without its proof."""
+    def read(self, diplomas: Sequence[Diploma]) -> Iterator[PackedFile]:
         wanted = select(table_of(StoredFile)).where(
             StoredFile.diploma_id.in_([one.id for one in diplomas])
         )
         stored = {row.diploma_id: row for row in self._db.execute(wanted)}
-        for diploma in diplomas:
-            row = stored.get(diploma.id)
-            content = self._vault.decrypt(row.encrypted if row else b"", _label(diploma.id))
-            if row and row.shared is not None:
-                content = unpack(Packed(row.shared, content), self._stationery(row.stationery_hash))
-            elif row:
-                content = self._stationery(row.stationery_hash) + content
-            if sha256(content).digest() != diploma.digest:
-                raise Damaged(f"The stored {_label(diploma.id)} does not match its digest.")
-            yield content
-
-    def issued(self, diplomas: Sequence[Diploma]) -> Iterator[bytes]:
-        """The exact bytes that verify. Nobody gets them before the chain has confirmed."""
-        contents = self.contents(diplomas)
-        for diploma in diplomas:
-            check_released(diploma)
-            yield _with_proof(next(contents), diploma)
+        for one in diplomas:
+            if (row := stored.get(one.id)) is None:
+                raise Damaged(f"The stored {_label(one.id)} is missing. Restore it from a backup.")
+            rest = self._vault.decrypt(row.encrypted, _label(one.id))
+            stationery = self._stationery(row.stationery_hash)
+            yield PackedFile(
+                one.id, file_name(one), one.digest, one.proof, stationery, row.shared, rest
+            )
 
     def _read_stationery(self, key: bytes | None) -> bytes:
         encrypted = key and self._db.scalar(select(Stationery.encrypted).filter_by(hash=key))
@@ -85,16 +101,13 @@ def check_released(diploma: Diploma) -> None:
 
 
 def issued_file(db: Session, vault: Vault, diploma: Diploma) -> bytes:
-    return next(Store(db, vault).issued([diploma]))
+    """The file of a released diploma. Nobody gets it before the chain has confirmed."""
+    check_released(diploma)
+    return stored_file(db, vault, diploma)
 
 
 def stored_file(db: Session, vault: Vault, diploma: Diploma) -> bytes:
-    return _with_proof(next(Store(db, vault).contents([diploma])), diploma)
-
-
-def _with_proof(content: bytes, diploma: Diploma) -> bytes:
-    proof = diploma.proof
-    return add_proof(content, [proof[start : start + 32] for start in range(0, len(proof), 32)])
+    return next(Store(db, vault).read([diploma])).unpacked()
 
 
 def file_name(diploma: Diploma) -> str:
@@ -113,15 +126,28 @@ def write_file(path: Path, data: bytes) -> Path:
     return path
 
 
-def write_files(folder: Path, named: Iterable[tuple[str, bytes]]) -> Iterator[Path]:
-    """Write files while the next ones are being read, and give each path once it is whole."""
-    waiting: deque[Future[Path]] = deque()
-    with ThreadPoolExecutor(1) as writer:
-        for name, data in named:
-            waiting.append(writer.submit(write_file, folder / name, data))
-            if len(waiting) > _WRITTEN_BEHIND:
-                yield waiting.popleft().result()
-        yield from (one.result() for one in waiting)
+def write_files(folder: Path, packed: Iterable[PackedFile]) -> Iterator[Path]:
+    """Unpack and write files, on all cores if they are many. Gives each path once it is whole."""
+    parts = _parts(packed)
+    first = list(islice(parts, 2 * cores()))
+    for names in on_all_cores(partial(_write_part, folder), chain(first, parts), len(first)):
+        yield from (folder / name for name in names)
+
+
+def _parts(packed: Iterable[PackedFile]) -> Iterator[list[PackedFile]]:
+    part: list[PackedFile] = []
+    size = 0
+    for one in packed:
+        part.append(one)
+        if (size := size + len(one.rest)) > _BYTES_IN_A_PART:
+            yield part
+            part, size = [], 0
+    if part:
+        yield part
+
+
+def _write_part(folder: Path, part: Sequence[PackedFile]) -> list[str]:
+    return [write_file(folder / one.name, one.unpacked()).name for one in part]
 
 
 def _label(diploma_id: str) -> str:

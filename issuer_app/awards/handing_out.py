@@ -40,7 +40,7 @@ def one(db: Session, vault: Vault, diploma: Diploma, who: str) -> bytes:
 
 def each(
     site: Site, school_id: int, diplomas: Sequence[Diploma], who: str
-) -> Iterator[tuple[str, bytes]]:
+) -> Iterator[files.PackedFile]:
     """Like `many`, but refuses at once unless every one of them can be handed out."""
     for diploma in diplomas:
         files.check_released(diploma)
@@ -50,17 +50,19 @@ def each(
 
 def many(
     site: Site, school_id: int, diplomas: Iterable[Diploma], who: str
-) -> Iterator[tuple[str, bytes]]:
-    """The diplomas' file names and files, leaving out those of restricted students."""
+) -> Iterator[files.PackedFile]:
+    """The diplomas' files, leaving out those of restricted students."""
     held_back, store = restricted(site.db, school_id), files.Store(site.db, site.vault)
     allowed = (diploma for diploma in diplomas if diploma.student_id not in held_back)
     while batch := list(islice(allowed, _AT_ONCE)):
+        for diploma in batch:
+            files.check_released(diploma)
         with site.transaction(keep_rows=True) as db:
             locking.hold(db, school_id)
             about = list(holders.subjects(db, Diploma.id.in_([one.id for one in batch])))
             log.write(db, school_id, "access", who, _WHY, about)
         for few in batches(batch, _READ_AT_ONCE):
-            yield from zip(map(files.file_name, few), store.issued(few), strict=True)
+            yield from store.read(few)
 
 
 def restricted(db: Session, school_id: int) -> set[str]:

@@ -8,6 +8,7 @@ import click
 
 from issuer_app.cli.index import INDEX
 from issuer_app.installation import DEFAULT_FOLDER
+from issuer_app.installation.preloading import limit_recursion
 
 
 class _Group(click.Group):
@@ -59,3 +60,4 @@ class _Group(click.Group):
 @click.version_option(package_name="diploma-attestation")
 def main(data: Path) -> None:
     """Issue and revoke diplomas that anyone can verify."""
+    limit_recursion()

@@ -67,7 +67,7 @@ def list_diplomas(
         print_diplomas(map(diploma_json, diplomas))
         return
     for one in diplomas:
-        student = f"{one.name} <{one.email}>"
+        student = f"{one.name} <{one.email}>" if one.email else one.name
         say(f"{one.id}  {one.state:8}  {one.awarded_on}  {student}  {one.qualification}")
 
 

@@ -3,6 +3,7 @@
 import sys
 from collections import Counter
 from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -140,9 +141,10 @@ def issue(
             say(*(f"{label}: {value}" for label, value in read.how), err=True)
             _rehearse(site, school, order, as_json)
             return
-        if out:
-            out.mkdir(parents=True, exist_ok=True)
-        started = foreground.start(site, school, order, lambda: _ask_if_missing(site.db, school))
+        with _prepared(out):
+            started = foreground.start(
+                site, school, order, lambda: _ask_if_missing(site.db, school)
+            )
     except planning.Unanswered as unanswered:
         raise Refusal(_questions(unanswered)) from None
     del read, order  # A large roster's rows would take a third of the memory allowed.
@@ -170,6 +172,20 @@ def issue(
         else f"Get the PDFs with: diploma download --school {slug}",
         err=as_json,
     )
+
+
+@contextmanager
+def _prepared(folder: Path | None) -> Iterator[None]:
+    """Make the folder first, in case that fails, and take it back if the block raises."""
+    new = folder if folder and not folder.is_dir() else None
+    if new:
+        new.mkdir(parents=True)
+    try:
+        yield
+    except BaseException:
+        if new:
+            new.rmdir()
+        raise
 
 
 def _about_cohort(db: Session, cohort_id: str | None) -> Iterator[str]:

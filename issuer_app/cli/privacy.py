@@ -4,7 +4,7 @@ import click
 
 from issuer_app.awards import holders
 from issuer_app.cli.diploma_options import timeout_option, watching
-from issuer_app.cli.terminal import COMMAND_LINE, open_site, say, school_option
+from issuer_app.cli.terminal import COMMAND_LINE, open_site, progress_bar, say, school_option
 from issuer_app.issuing import agreement, foreground
 from issuer_app.privacy import erasure, scrubbing, terms
 from issuer_app.schools.services import get_school
@@ -58,7 +58,9 @@ def erase(
             )
         done = f"Erased. The student's confirmation is in the portal, at {path}"
     else:
-        done = f"Erased {count(erasure.erase_everyone(site, school, COMMAND_LINE), 'student')}."
+        with progress_bar("Erasing", "students") as show:
+            number = erasure.erase_everyone(site, school, COMMAND_LINE, show)
+        done = f"Erased {count(number, 'student')}."
     scrubbing.scrub(site)
     say(done)
     with watching(slug, timeout) as watch:

@@ -40,11 +40,11 @@ def open_site(*, create: bool = False) -> Site:
 
 
 @contextmanager
-def progress_bar(what: str) -> Iterator[Callable[[int, int], None]]:
+def progress_bar(what: str, unit: str = "diplomas") -> Iterator[Callable[[int, int], None]]:
     """A function to call with how many are done, of how many. Draws only on a terminal."""
     from tqdm import tqdm
 
-    with tqdm(desc=what, unit=" diplomas", disable=None, delay=0.5, leave=False) as bar:
+    with tqdm(desc=what, unit=f" {unit}", disable=None, delay=0.5, leave=False) as bar:
 
         def show(done: int, total: int) -> None:
             bar.total = total

@@ -1,59 +1,22 @@
-"""Child processes that never outlive their parent."""
+"""Work on all cores, with a refusal that a person can act on if a child process is killed."""
 
-import multiprocessing
-import os
-import signal
-import sys
-import threading
-from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import Future, ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 from typing import TypeVar
 
 from issuer_app.core.errors import Refusal
+from verifier import processes
+from verifier.processes import cores, follow_parent
+
+__all__ = ["cores", "follow_parent", "on_all_cores"]
 
 T = TypeVar("T")
 R = TypeVar("R")
 
-_WORTH_A_PROCESS = 2  # Items.
-_AHEAD = 3  # Items for each process: enough to keep it busy, and few enough for memory.
-
-
-def cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
 
 def on_all_cores(function: Callable[[T], R], items: Iterable[T], number: int) -> Iterator[R]:
     """Map `function` over `number` items on all cores. It must use no database or socket."""
-    processes = min(cores(), number // _WORTH_A_PROCESS)
-    if processes < 2:
-        yield from map(function, items)
-        return
-    # A fork starts with the fonts loaded, which saves a second. Only on Linux is it safe.
-    context = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
-    pool = ProcessPoolExecutor(processes, context, initializer=follow_parent)
-    running: deque[Future[R]] = deque()
     try:
-        for item in items:
-            running.append(pool.submit(function, item))
-            if len(running) >= processes * _AHEAD:
-                yield running.popleft().result()
-        while running:
-            yield running.popleft().result()
+        yield from processes.on_all_cores(function, items, number)
     except BrokenProcessPool:
         raise Refusal("A helper process was killed. Nothing is lost: run this again.") from None
-    finally:
-        pool.shutdown(cancel_futures=True)
-
-
-def follow_parent() -> None:
-    """Leave Ctrl-C to the parent, and end when it does, even by kill -9."""
-
-    def watch() -> None:
-        if parent := multiprocessing.parent_process():
-            parent.join()
-            os._exit(1)
-
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threading.Thread(target=watch, daemon=True).start()

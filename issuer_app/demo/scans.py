@@ -8,9 +8,9 @@ from PIL import Image, ImageFilter
 
 def scanned(pdf: bytes, dpi: int = 200, tilt: float = 1.5, page: int = 0) -> bytes:
     """A grey, blurred and tilted JPEG of one page."""
-    picture = pypdfium2.PdfDocument(pdf)[page].render(scale=600 / 72, grayscale=True).to_pil()
-    size = round(picture.width * dpi / 600), round(picture.height * dpi / 600)
-    picture = picture.resize(size, Image.Resampling.BOX)
+    # A scanner averages what lies under each of its pixels, so the page is drawn twice as fine.
+    printed = pypdfium2.PdfDocument(pdf)[page].render(scale=2 * dpi / 72, grayscale=True)
+    picture = printed.to_pil().reduce(2)
     picture = picture.rotate(tilt, Image.Resampling.BICUBIC, expand=True, fillcolor=235)
     output = io.BytesIO()
     picture.filter(ImageFilter.GaussianBlur(dpi / 300)).save(output, "JPEG", quality=70)

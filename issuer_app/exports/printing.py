@@ -50,7 +50,7 @@ def print_run(
     if not chosen:
         raise Refusal("There is no valid diploma to print.")
     has_logo = cache(lambda design_id: "logo" in designs.bundle(db, design_id).settings)
-    pdfs = (pdf for _, pdf in handing_out.many(site, cohort.school_id, chosen, by))
+    pdfs = (one.unpacked() for one in handing_out.many(site, cohort.school_id, chosen, by))
     with sandbox.fresh_child() as child:
         child.keep(new_id(), PrintRun)
         for diploma, pdf in zip(chosen, pdfs, strict=True):

@@ -11,5 +11,13 @@ def import_everything() -> None:
     """Import the late packages. Do so before threads start, as two that import can deadlock."""
     for name in _LATE:
         import_module(name)
-    # py_ecc, which eth_account imports, lifts the limit so far that nested JSON ends the process.
+    limit_recursion()
+
+
+def limit_recursion() -> None:
+    """Keep deeply nested JSON an error, and not the end of the process.
+
+    py_ecc, which eth_account needs, lifts Python's limit when it is first imported.
+    """
+    import_module("py_ecc")
     sys.setrecursionlimit(min(sys.getrecursionlimit(), _RECURSION_LIMIT))

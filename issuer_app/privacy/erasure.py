@@ -1,7 +1,7 @@
 """Whom to erase from a school, and when: on request, on schedule, and again after a restore."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from datetime import UTC, datetime, time
 from itertools import compress
 
@@ -43,9 +43,12 @@ def erase(db: Session, vault: Vault, student: Student, by: str) -> Case:
     return removal.remove_student(db, vault, records.locked(db, student), by)
 
 
-def erase_everyone(site: Site, school: School, by: str) -> int:
+def erase_everyone(
+    site: Site, school: School, by: str, show: Callable[[int, int], None] = lambda done, total: None
+) -> int:
     """Erase a school that has left. Recipients are not told, as its diplomas live on elsewhere."""
     first, number = select(Student).filter_by(school_id=school.id).limit(1), 0
+    total = site.db.execute(select(func.count()).where(Student.school_id == school.id)).scalar_one()
     while True:
         with site.transaction() as db:
             locking.lock(db, school.id)
@@ -54,6 +57,7 @@ def erase_everyone(site: Site, school: School, by: str) -> int:
             why = "since the school has left"
             removal.remove_student(db, site.vault, student, by, why, tell=False)
         number += 1
+        show(number, max(number, total))
 
 
 def apply_retention(site: Site, school: School, limit: int) -> int:

@@ -2,6 +2,7 @@
 
 import inspect
 import json
+import sys
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -38,7 +39,8 @@ class ChainServer(ThreadingHTTPServer):
         try:
             yield self.url
         finally:
-            self.shutdown()
+            if not sys.is_finalizing():  # By then the thread is frozen, and would never answer.
+                self.shutdown()
             self.server_close()
 
     def answer(self, body: bytes) -> Any:

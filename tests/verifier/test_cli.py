@@ -7,6 +7,7 @@ import pytest
 
 from tests.chains import plain_pdf
 from tests.tools import ROOT, free_port
+from verifier.cli import answering
 from verifier.trust import TrustedRegistry, saved_list_path, trust_document
 
 
@@ -40,6 +41,24 @@ def test_json_is_one_object_a_line_for_a_folder(shared_world, run):
     lines = [json.loads(line) for line in output.splitlines()]
     assert (code, [line["file"] for line in lines]) == (0, ["in/a.pdf", "in/deep/B.PDF"])
     assert lines[0].keys() >= {"file", "verdict", "digest", "issuer", "as_of"}
+
+
+@pytest.mark.parametrize("form", [[], ["--json"]])
+def test_many_files_on_all_cores_are_answered_as_on_one(shared_world, run, monkeypatch, form):
+    files = shared_world.cohort(1100)
+    shared_world.revoke(files[700])
+    files[300], files[900] = files[300].replace(b"Silva", b"Costa"), files[900] + b"\r\n"
+    for number, file in enumerate(files):
+        Path(f"{number:04}.pdf").write_bytes(file)
+    assert run("sync", *shared_world.flags, "--out", "registry.snapshot")[0] == 0
+    check = [".", "--snapshot", "registry.snapshot", "--no-scan", *form]
+    code, output = run(*check)
+    assert (code, output.count('"verdict": "valid"' if form else ": VALID\n")) == (
+        1,
+        1097 + len(form),
+    )
+    monkeypatch.setattr(answering, "_MANY_FILES", len(files) + 1)
+    assert run(*check) == (code, output)
 
 
 def test_paths_may_follow_several_nodes(shared_world, run, good):

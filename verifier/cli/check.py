@@ -3,18 +3,16 @@
 from __future__ import annotations
 
 import argparse
-import json
 import os
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from datetime import timedelta
 
 from verifier import wording
-from verifier.checking import recover, verify_all
+from verifier.cli.answering import answers
 from verifier.cli.options import Parser, WrongCall, complain, take_paths, trusted_nodes
 from verifier.facts import Source
-from verifier.report import describe, harmless, in_brief
-from verifier.results import Result, Verdict, exit_code
+from verifier.results import Verdict, exit_code
 from verifier.verdicts import DEFAULT_MAX_AGE
 
 _PICTURES = (".jpg", ".jpeg", ".png", ".webp", ".tif", ".tiff")
@@ -36,46 +34,14 @@ def run(arguments: list[str]) -> int:
 
     verdicts: list[Verdict] = []
     tally: Counter[str] = Counter()
-    for result in _results(options, files, sources):
-        recovered = _write_original(result) if options.recover and result.original else None
-        if options.json:
-            print(json.dumps({**result.to_json(), "recovered": recovered}))
-        else:
-            print(("\n" if verdicts else "") + describe(result))
-            if advice := _advice(result, recovered):
-                print(f"  {harmless(advice)}")
-        verdicts.append(result.verdict)
-        tally[in_brief(result)] += 1
+    for text, verdict, brief in answers(options, sources, files):
+        print("\n" * bool(verdicts and not options.json) + text)
+        verdicts.append(verdict)
+        tally[brief] += 1
     if len(verdicts) > 1 and not options.json:
         counts = ", ".join(f"{count} {what}" for what, count in tally.items())
         print(f"\n{len(verdicts)} {'checked' if options.code else 'files'}: {counts}.")
     return exit_code(verdicts)
-
-
-def _results(
-    options: argparse.Namespace, files: list[str], sources: Sequence[Source]
-) -> Iterator[Result]:
-    if options.code:
-        from verifier.codes import verify_codes
-
-        yield from verify_codes(options.code, sources, options.max_age)
-    yield from verify_all(files, sources, max_age=options.max_age, scan=not options.no_scan)
-
-
-def _advice(result: Result, recovered: str | None) -> str | None:
-    if recovered:
-        return f"The issued file is now in {recovered}."
-    if result.original:
-        return "Add --recover to write the issued file."
-    if result.verdict is Verdict.NOT_A_DIPLOMA and not (result.codes or result.of_code):
-        from verifier import scanning
-
-        if not scanning.is_installed():
-            return (
-                "If it shows a QR code, give its link with --code. To have codes read from scans, "
-                f"run: pip install {scanning.PACKAGES}"
-            )
-    return None
 
 
 def days(text: str) -> timedelta:
@@ -161,18 +127,3 @@ def _folder(path: str) -> list[str]:
     if not found:
         raise WrongCall(f"There is no PDF in {path}.")
     return found
-
-
-def _write_original(result: Result) -> str:
-    """Write beside the altered file, over nothing."""
-    path = str(result.file)
-    original, stem, number = recover(path, result), os.path.splitext(path)[0], 1
-    while True:
-        target = f"{stem}.recovered{f'-{number}' if number > 1 else ''}.pdf"
-        try:
-            with open(target, "xb") as stream:
-                stream.write(original)
-        except FileExistsError:
-            number += 1
-        else:
-            return target

@@ -201,7 +201,8 @@ def as_zip(cohort_id: str) -> ResponseReturnValue:
     school_id, by = school.id, current_account().email
 
     def archive() -> Iterator[bytes]:
-        return zip_stream(handing_out.many(site, school_id, queries.stream(site.db, standing), by))
+        packed = handing_out.many(site, school_id, queries.stream(site.db, standing), by)
+        return zip_stream((one.name, one.unpacked()) for one in packed)
 
     return streamed(archive, f"cohort-{found.id}.zip", "application/zip")
 

@@ -172,6 +172,30 @@ def test_two_runs_at_once_issue_each_student_once(host):
     assert host.verdicts(host.issue()["diplomas"]) == ["valid"] * 3
 
 
+def test_a_refused_order_leaves_no_empty_folder_and_takes_none_away(host):
+    out = host.folder / "out"
+    assert "none such" in host.issue("--design", "none such", fails=True)
+    assert not out.exists()
+    out.mkdir()
+    host.issue("--design", "none such", fails=True)
+    assert out.exists()
+
+
+def test_one_named_diploma_that_cannot_be_had_stops_the_download_of_all(host):
+    first, erased, _ = host.issue()["diplomas"]
+    host.erase(erased["email"])
+    download = [
+        "download",
+        first["id"],
+        erased["id"],
+        "--school=north",
+        "--out",
+        host.folder / "new",
+    ]
+    assert "has been erased" in host.run(*download, fails=True)
+    assert not (host.folder / "new").exists()
+
+
 def test_a_download_is_the_issued_file(host):
     diploma = host.issue()["diplomas"][0]
     path = host.run("download", diploma["id"], "--school", "north", "--out", host.folder).strip()

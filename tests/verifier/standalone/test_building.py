@@ -37,7 +37,7 @@ def test_the_pyz_holds_only_modules_that_its_commands_load(pyz):
     program = (
         f"import sys; sys.path.insert(0, {str(pyz.path)!r}); import verifier.cli as cli\n"
         "for name in ['check', *cli._SUBCOMMANDS.values()]: __import__('verifier.cli.' + name)\n"
-        "import verifier.copies\n"
+        "import verifier.copies, verifier.processes\n"
         "for module in sys.modules.values(): print(getattr(module, '__file__', ''))"
     )
     loaded = python("-I", "-S", "-c", program).stdout.splitlines()
