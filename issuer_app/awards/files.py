@@ -80,7 +80,9 @@ class Store:
         stored = {row.diploma_id: row for row in self._db.execute(wanted)}
         for one in diplomas:
             if (row := stored.get(one.id)) is None:
-                raise Damaged(f"The stored {_label(one.id)} is missing. Restore it from a backup.")
+                raise Damaged(
+                    f"The stored {_label(one.id)} is damaged: its file is missing. Restore a backup."
+                )
             rest = self._vault.decrypt(row.encrypted, _label(one.id))
             stationery = self._stationery(row.stationery_hash)
             yield PackedFile(
