@@ -81,7 +81,7 @@ class Store:
         for one in diplomas:
             if (row := stored.get(one.id)) is None:
                 raise Damaged(
-                    f"The stored {_label(one.id)} is damaged: its file is missing. Restore a backup."
+                    f"The stored {_label(one.id)} is damaged or missing. Restore a backup."
                 )
             rest = self._vault.decrypt(row.encrypted, _label(one.id))
             stationery = self._stationery(row.stationery_hash)
@@ -122,8 +122,9 @@ def file_name(diploma: Diploma) -> str:
 def write_file(path: Path, data: bytes) -> Path:
     try:
         path.write_bytes(data)
-    except OSError:
+    except OSError as error:
         path.unlink(missing_ok=True)  # Half a diploma must not be handed out.
+        error.filename = str(path)  # A full disk names none.
         raise
     return path
 

@@ -1,7 +1,7 @@
 """What commands about diplomas share: naming them, and waiting for the chain."""
 
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from datetime import datetime
 from pathlib import Path
@@ -10,7 +10,7 @@ import click
 from sqlalchemy.orm import Session
 
 from diploma_format import MAX_FILE_BYTES
-from issuer_app.awards import naming, queries
+from issuer_app.awards import files, naming, queries
 from issuer_app.awards.revoking import Targets
 from issuer_app.chain.connection import Chain
 from issuer_app.cli.terminal import progress_bar, say
@@ -84,6 +84,15 @@ def watching(slug: str, timeout: float = foreground.DEFAULT_TIMEOUT) -> Iterator
             yield foreground.Watch(timeout, show, lambda cause: warn(f"Waiting. {cause}"), warn)
     except foreground.Unconfirmed as waiting:
         raise Refusal(f"{waiting}\nTo finish, run: diploma resume --school {slug}") from None
+
+
+def write_pdfs(folder: Path, packed: Iterable[files.PackedFile], remedy: str) -> list[Path]:
+    """Write diplomas to a folder. If that is cut short, say so, with the `remedy`."""
+    try:
+        return list(files.write_files(folder, packed))
+    except (OSError, KeyboardInterrupt):
+        warn(f"Not all PDFs were written to {folder}. {remedy}")
+        raise
 
 
 def warn(text: str) -> None:

@@ -7,7 +7,7 @@ import click
 
 from diploma_format import MAX_FILE_BYTES
 from issuer_app.audit import log
-from issuer_app.awards import files, handing_out, queries
+from issuer_app.awards import handing_out, queries
 from issuer_app.awards.filters import Filter
 from issuer_app.awards.listing import diploma_json
 from issuer_app.awards.models import Diploma, State
@@ -18,6 +18,7 @@ from issuer_app.cli.diploma_options import (
     warn,
     warn_of_missing,
     watching,
+    write_pdfs,
 )
 from issuer_app.cli.terminal import (
     COMMAND_LINE,
@@ -79,14 +80,16 @@ def download(ids: tuple[str, ...], slug: str, out: Path) -> None:
     """Write diplomas to a folder: those with these IDS, or all that stand."""
     site = open_site()
     school = get_school(site.db, slug)
-    if named := [queries.get_diploma(site.db, school, one) for one in ids]:
+    if named := [queries.get_diploma(site.db, school, one) for one in dict.fromkeys(ids)]:
         chosen = handing_out.each(site, school.id, named, COMMAND_LINE)
+        for one in named:
+            if one.state is not State.ISSUED:
+                warn(f"Diploma {one.id} is revoked.")
     else:
         standing = queries.newest_first(school).where(Diploma.state == State.ISSUED)
         chosen = handing_out.many(site, school.id, queries.stream(site.db, standing), COMMAND_LINE)
     out.mkdir(parents=True, exist_ok=True)
-    for path in files.write_files(out, chosen):
-        say(str(path))
+    say(*map(str, write_pdfs(out, chosen, "Run this again to write them all.")))
 
 
 @click.command()

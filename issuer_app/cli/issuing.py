@@ -20,6 +20,7 @@ from issuer_app.cli.diploma_options import (
     timeout_option,
     warn_of_missing,
     watching,
+    write_pdfs,
 )
 from issuer_app.cli.roster_options import roster_options
 from issuer_app.cli.terminal import (
@@ -155,7 +156,8 @@ def issue(
 
     if out:
         diplomas = filter(_is_valid, queries.in_order(site.db, school, started.diploma_ids))
-        list(files.write_files(out, handing_out.many(site, school.id, diplomas, COMMAND_LINE)))
+        remedy = "The diplomas are issued. Run this again to write them: none is issued twice."
+        write_pdfs(out, handing_out.many(site, school.id, diplomas, COMMAND_LINE), remedy)
     if as_json:
         print_diplomas(_listed(site.db, school, started, out), transactions)
     counts = Counter(started.outcomes)

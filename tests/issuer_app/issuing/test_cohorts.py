@@ -196,6 +196,21 @@ def test_one_named_diploma_that_cannot_be_had_stops_the_download_of_all(host):
     assert not (host.folder / "new").exists()
 
 
+def test_a_file_that_cannot_be_written_does_not_hide_that_it_is_issued(host):
+    path = Path(host.issue()["diplomas"][1]["file"])
+    path.unlink()
+    path.symlink_to(host.folder / "unplugged" / "a.pdf")
+    said = host.issue(fails=True)
+    assert ("The diplomas are issued" in said, path.name in said) == (True, True)
+    assert host.verdicts(host.issue()["diplomas"]) == ["valid"] * 3
+
+
+def test_a_revoked_diploma_is_downloaded_by_id_with_a_warning(host):
+    host.revoke(key := host.issue()["diplomas"][0]["id"])
+    done = host.attempt("download", key, key, "--school=north", "--out", host.folder)
+    assert (done.stdout.count(key), done.stderr) == (1, f"Diploma {key} is revoked.\n")
+
+
 def test_a_download_is_the_issued_file(host):
     diploma = host.issue()["diplomas"][0]
     path = host.run("download", diploma["id"], "--school", "north", "--out", host.folder).strip()
