@@ -8,19 +8,21 @@ from itertools import chain, islice
 from pathlib import Path
 from typing import NamedTuple
 
-from sqlalchemy import select
+from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
 from diploma_format import add_proof
 from diploma_format.translation import _
 from issuer_app.awards.models import Diploma, State, Stationery, StoredFile
-from issuer_app.awards.packing import Packed, unpack
+from issuer_app.awards.packing import Packed, digest_of, unpack
 from issuer_app.core.database import insert_if_absent, table_of
 from issuer_app.core.errors import NotFound, Refusal
 from issuer_app.core.processes import cores, on_all_cores
+from issuer_app.core.streams import batches
 from issuer_app.core.vault import Damaged, Vault
 
 _MAX_NAME_BYTES = 120
+_BYTES_READ_AT_ONCE = 20_000_000
 _BYTES_IN_A_PART = 1_000_000
 _STATIONERY = "stationery"
 
@@ -59,7 +61,7 @@ class PackedFile(NamedTuple):
             content = self.stationery + self.rest
         else:
             content = unpack(Packed(self.shared, self.rest), self.stationery)
-        if sha256(content).digest() != self.digest:
+        if digest_of(content, self.stationery, self.shared or 0) != self.digest:
             raise Damaged(f"The stored {_label(self.diploma_id)} does not match its digest.")
         return add_proof(
             content, [self.proof[at : at + 32] for at in range(0, len(self.proof), 32)]
@@ -74,6 +76,15 @@ class Store:
         self._stationery = lru_cache(maxsize=32)(self._read_stationery)
 
     def read(self, diplomas: Sequence[Diploma]) -> Iterator[PackedFile]:
+        """The files of up to 500 diplomas. Large ones are loaded a few at a time."""
+        largest = select(func.max(func.length(StoredFile.encrypted))).where(
+            StoredFile.diploma_id.in_([one.id for one in diplomas])
+        )
+        size = self._db.scalar(largest) if len(diplomas) > 1 else None
+        for few in batches(diplomas, max(_BYTES_READ_AT_ONCE // (size or 1), 1)):
+            yield from self._read(few)
+
+    def _read(self, diplomas: Sequence[Diploma]) -> Iterator[PackedFile]:
         wanted = select(table_of(StoredFile)).where(
             StoredFile.diploma_id.in_([one.id for one in diplomas])
         )

@@ -12,14 +12,12 @@ from issuer_app.awards import files, holders
 from issuer_app.awards.models import Diploma
 from issuer_app.core.database import now
 from issuer_app.core.errors import Refusal
-from issuer_app.core.streams import batches
 from issuer_app.core.vault import Vault
 from issuer_app.installation.site import Site
 from issuer_app.schools import locking
 from issuer_app.students.models import Student
 
 _AT_ONCE = 500
-_READ_AT_ONCE = 20  # An own PDF may have 25 MB.
 _WHY = N_("to download the diploma")
 
 
@@ -61,8 +59,7 @@ def many(
             locking.hold(db, school_id)
             about = list(holders.subjects(db, Diploma.id.in_([one.id for one in batch])))
             log.write(db, school_id, "access", who, _WHY, about)
-        for few in batches(batch, _READ_AT_ONCE):
-            yield from store.read(few)
+        yield from store.read(batch)
 
 
 def restricted(db: Session, school_id: int) -> set[str]:

@@ -5,12 +5,16 @@ its rest is compressed with the stationery's rest as the dictionary.
 """
 
 from functools import lru_cache
+from hashlib import sha256
 from threading import Lock
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import zstandard
 
 from issuer_app.core.vault import Damaged
+
+if TYPE_CHECKING:
+    from _hashlib import HASH
 
 _LEVEL = 1
 _IN_USE = Lock()  # Compressors and decompressors are reused, and are not thread-safe.
@@ -37,6 +41,21 @@ def unpack(packed: Packed, stationery: bytes) -> bytes:
     except zstandard.ZstdError:
         raise Damaged("A stored diploma does not fit its stationery. Restore a backup.") from None
     return b"".join([memoryview(stationery)[: packed.shared], rest])
+
+
+def digest_of(content: bytes, stationery: bytes, shared: int) -> bytes:
+    """The SHA-256 of a file. The start that it shares with its stationery is hashed only once."""
+    start = memoryview(stationery)[:shared]
+    if not content.startswith(start):
+        return sha256(content).digest()
+    running = _hashed(stationery, shared).copy()
+    running.update(memoryview(content)[len(start) :])
+    return running.digest()
+
+
+@lru_cache(maxsize=32)
+def _hashed(stationery: bytes, shared: int) -> "HASH":
+    return sha256(stationery[:shared])
 
 
 @lru_cache(maxsize=32)

@@ -2,12 +2,11 @@
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from hashlib import sha256
 from typing import TYPE_CHECKING, NamedTuple
 
 from diploma_format import FormatError, Record
 from diploma_format.code import Code
-from issuer_app.awards.packing import pack
+from issuer_app.awards.packing import digest_of, pack
 from issuer_app.core import sandbox
 from issuer_app.designs.contents import Contents, MakerSetup
 from issuer_app.designs.pdf_maker import PdfMaker, Spot
@@ -101,7 +100,7 @@ def _drawn(blank: Blank, terms: Terms, seal: Callable[[bytes], bytes]) -> Drawn:
         content = seal(unsealed)
     except (RenderError, FormatError) as error:
         return Drawn(blank.record.id, problem=str(error))
-    file = sha256(content).digest(), stationery, *pack(content, stationery, shared)
+    file = digest_of(content, stationery, shared), stationery, *pack(content, stationery, shared)
     return Drawn(blank.record.id, blank.leaf, blank.code_root, *file)
 
 

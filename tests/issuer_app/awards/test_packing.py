@@ -1,7 +1,12 @@
+from hashlib import sha256
+
+from hypothesis import given
+from hypothesis import strategies as st
 from sqlalchemy import func, select
 
 from diploma_format import read_diploma
 from issuer_app.awards.models import Stationery, StoredFile
+from issuer_app.awards.packing import digest_of
 from tests.installation import roster_of, row
 
 
@@ -26,3 +31,8 @@ def test_stationery_is_stored_once_for_all_cohorts(host):
         host.issue(roster=roster_of(row(name, f"{name[:3]}@example.org")))
     with host.site() as site:
         assert site.db.scalar(select(func.count(Stationery.hash))) == 1
+
+
+@given(st.binary(max_size=8), st.binary(max_size=8), st.binary(max_size=8), st.integers(0, 20))
+def test_the_digest_is_the_whole_files_whatever_it_shares(start, own, other, shared):
+    assert digest_of(start + own, start + other, shared) == sha256(start + own).digest()
