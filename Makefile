@@ -14,7 +14,7 @@ QUICK := tests/diploma_format tests/issuer_app/rosters tests/issuer_app/issuing/
 	--ignore tests/diploma_format/render/test_conformance.py -k 'not postgresql' -m 'not slow'
 
 quick: .venv/installed-dev
-	$(BIN)/pytest -n auto --dist worksteal -q $(QUICK)
+	$(BIN)/pytest -n $$(getconf _NPROCESSORS_ONLN) --dist worksteal -q $(QUICK)
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
