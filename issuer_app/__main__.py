@@ -2,17 +2,17 @@
 
 import gc
 
-from issuer_app.core.collector import collect_rarely
-
 
 def run() -> None:
-    collect_rarely()
+    # Most objects come from imports and live to the end. Searching them for garbage, as they
+    # are made and again at exit, would take about a second.
+    gc.set_threshold(100_000)
     from issuer_app.cli import main
 
     try:
         main(prog_name="diploma")
     finally:
-        gc.freeze()  # Or the collector searches all objects once more at exit.
+        gc.freeze()
 
 
 if __name__ == "__main__":

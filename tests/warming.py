@@ -6,12 +6,10 @@ from pathlib import Path
 
 import pytest
 
-from issuer_app.core.collector import collect_rarely
 from tests import chains, shortcuts
 from tests.installation import Installation
 from tests.portal import Portal
 
-collect_rarely()
 shortcuts.take_all(pytest.MonkeyPatch())
 with tempfile.TemporaryDirectory() as folder, chains.development_chain() as url:
     host = Installation(Path(folder), url).deploy().admit()

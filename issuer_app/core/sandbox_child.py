@@ -9,8 +9,6 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from issuer_app.core.collector import collect_rarely
-
 MAX_BYTES = 1_000_000_000
 IDLE_SECONDS = 300
 OUT_OF_MEMORY = 3  # The exit status.
@@ -28,7 +26,6 @@ def on_kept(function: Any, *arguments: Any) -> Any:
 
 
 def main() -> None:
-    collect_rarely()
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # It ends when its parent's pipe does.
     calls, answers = sys.stdin.buffer, os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # What a library prints must not get among the answers.

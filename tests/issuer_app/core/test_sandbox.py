@@ -2,11 +2,14 @@
 
 import os
 import time
+from random import Random
 
 import pytest
 
 from diploma_format.render import Design, DesignError
 from issuer_app.core import sandbox
+from issuer_app.designs import pictures
+from tests import heavy
 
 
 def test_a_child_is_reused_and_its_errors_arrive_whole():
@@ -37,3 +40,8 @@ def test_a_child_does_not_get_the_master_key(monkeypatch):
     monkeypatch.setenv("DIPLOMA_MASTER_KEY", "00" * 32)
     with sandbox.fresh_child() as child:
         assert child.run(os.getenv, "DIPLOMA_MASTER_KEY") is None
+
+
+def test_many_large_files_in_a_row_do_not_add_up_to_a_refusal():
+    pdf = heavy.pdf_of(b"/Resources<<>>", (b"", b"0 0 m"), (b"", Random(0).randbytes(20_000_000)))
+    assert [pictures.attestable_texts(pdf, None) for _ in range(60)] == [[""]] * 60
