@@ -13,7 +13,6 @@ from cryptography.hazmat.primitives.ciphers.aead import ChaCha20Poly1305
 from cryptography.hazmat.primitives.hashes import SHA256
 from cryptography.hazmat.primitives.kdf.hkdf import HKDF
 
-_HEAD = b"age-encryption.org/v1\n-> scrypt %b 1\n%b\n---"
 _real_decrypt = pyrage.passphrase.decrypt
 _written = {}
 
@@ -24,7 +23,7 @@ def encrypt(plaintext, passphrase):
     labelled = b"age-encryption.org/v1/scrypt" + salt
     key = hashlib.scrypt(passphrase.encode(), salt=labelled, n=2, r=8, p=1, dklen=32)
     wrapped = ChaCha20Poly1305(key).encrypt(bytes(12), file_key, None)
-    header = _HEAD % (_text(salt), _text(wrapped))
+    header = b"age-encryption.org/v1\n-> scrypt %b 1\n%b\n---" % (_text(salt), _text(wrapped))
     mac = hmac.digest(HKDF(SHA256(), 32, b"", b"header").derive(file_key), header, "sha256")
     cipher = ChaCha20Poly1305(HKDF(SHA256(), 32, nonce, b"payload").derive(file_key))
     last_chunk = cipher.encrypt(bytes(11) + b"\1", plaintext, None)

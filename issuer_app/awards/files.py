@@ -140,12 +140,12 @@ def write_file(path: Path, data: bytes) -> Path:
     return path
 
 
-def write_files(folder: Path, packed: Iterable[PackedFile]) -> Iterator[Path]:
-    """Unpack and write files, on all cores if they are many. Gives each path once it is whole."""
+def write_files(folder: Path, packed: Iterable[PackedFile]) -> list[Path]:
+    """Unpack and write files, on all cores if they are many. Returns their paths."""
     parts = _parts(packed)
     first = list(islice(parts, 2 * cores()))
-    for names in on_all_cores(partial(_write_part, folder), chain(first, parts), len(first)):
-        yield from (folder / name for name in names)
+    written = on_all_cores(partial(_write_part, folder), chain(first, parts), len(first))
+    return [folder / name for names in written for name in names]
 
 
 def _parts(packed: Iterable[PackedFile]) -> Iterator[list[PackedFile]]:

@@ -33,7 +33,7 @@ def one(db: Session, vault: Vault, diploma: Diploma, who: str) -> bytes:
     allow(db, diploma, who, _WHY)
     if who == log.THE_STUDENT and diploma.downloaded_at is None:
         diploma.downloaded_at = now()
-    return files.issued_file(db, vault, diploma)
+    return files.stored_file(db, vault, diploma)
 
 
 def each(

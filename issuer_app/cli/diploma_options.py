@@ -89,7 +89,7 @@ def watching(slug: str, timeout: float = foreground.DEFAULT_TIMEOUT) -> Iterator
 def write_pdfs(folder: Path, packed: Iterable[files.PackedFile], remedy: str) -> list[Path]:
     """Write diplomas to a folder. If that is cut short, say so, with the `remedy`."""
     try:
-        return list(files.write_files(folder, packed))
+        return files.write_files(folder, packed)
     except (OSError, KeyboardInterrupt):
         warn(f"Not all PDFs were written to {folder}. {remedy}")
         raise

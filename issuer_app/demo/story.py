@@ -74,7 +74,7 @@ def issue(site: Site, school: School, rows: Sequence[Row], out: Path) -> list[Pa
     foreground.finish(site, started)
     out.mkdir(parents=True, exist_ok=True)
     diplomas = queries.in_order(site.db, school, started.diploma_ids)
-    return list(files.write_files(out, handing_out.many(site, school.id, diplomas, BY)))
+    return files.write_files(out, handing_out.many(site, school.id, diplomas, BY))
 
 
 def issue_and_check(say: Say, site: Site, school: School, out: Path) -> None:

@@ -6,21 +6,20 @@ import sys
 import urllib.request
 
 import pytest
-from click.testing import CliRunner
 from eth_account import Account
 
-from issuer_app.cli import main
 from registry_contract.client import Node
 from tests import processes
 from tests.installation import PASSPHRASE, ROSTER
+from tests.releases import running
 from tests.tools import free_port, require
 from verifier.rpc import Node as Rpc
 
 NEW_STUDENT = "name,email,qualification,awarded_on\nAna Silva,ana@example.org,MA,2027-06-25\n"
 
 
-def in_this_process(_program, *arguments, code=0):
-    outcome = CliRunner().invoke(main, arguments, catch_exceptions=False)
+def in_this_process(_program, _option, data, *arguments, code=0):
+    outcome = running.diploma(data, *arguments, passphrase=PASSPHRASE)
     assert outcome.exit_code == code, outcome.output
     return outcome.stdout
 
