@@ -12,10 +12,10 @@ from eth_utils.abi import (
     get_abi_input_types,
     get_abi_output_types,
 )
-from eth_utils.address import to_checksum_address
 
 from registry_contract.client.compiled import artifact
 from registry_contract.client.node import Call, Node
+from registry_contract.client.reads import checksummed
 
 
 class _Function(NamedTuple):
@@ -44,12 +44,9 @@ class Contract:
         """The function's one result, or a list of several. `outputs` replaces the ABI's types."""
         web3, types = self._node.web3, outputs or self._functions[function].outputs
         with self._node.asking():
-            data = self.call(function, *arguments).data
-            answer = web3.eth.call(
-                {"to": self._address, "data": data}, "latest" if block is None else block
-            )
+            answer = self._node.result_of(self.call(function, *arguments), block)
             values = [
-                to_checksum_address(value) if kind == "address" else value
+                checksummed(value) if kind == "address" else value
                 for kind, value in zip(types, web3.codec.decode(types, answer), strict=True)
             ]
         return values[0] if len(values) == 1 else values

@@ -10,13 +10,19 @@ from typing import Any, Literal, cast
 import requests
 from eth_abi.exceptions import DecodingError, EncodingError
 from eth_account.signers.local import LocalAccount
-from eth_utils.address import to_checksum_address
 from hexbytes import HexBytes
 from web3 import HTTPProvider, Web3
-from web3.exceptions import ContractLogicError, TransactionNotFound, Web3Exception, Web3RPCError
+from web3.exceptions import (
+    BadResponseFormat,
+    ContractLogicError,
+    TransactionNotFound,
+    Web3Exception,
+    Web3RPCError,
+)
 from web3.middleware import ExtraDataToPOAMiddleware, Web3Middleware
 from web3.types import RPCEndpoint, RPCResponse, TxParams
 
+from registry_contract.client.reads import Reads, checksummed
 from registry_contract.delivery import Delivery, Receipt, most_cost
 from registry_contract.errors import (
     InsufficientFunds,
@@ -31,6 +37,8 @@ from registry_contract.urls import check_node_url, node_label, without_secrets
 
 __all__ = ["Call", "Node", "Receipt"]
 
+# These may rightly find nothing.
+_SEARCHES = ("eth_getBlockByNumber", "eth_getTransactionByHash", "eth_getTransactionReceipt")
 # Nodes have no codes for these refusals, only words.
 _KNOWN = re.compile("already ?(known|imported|exists|in mempool)|known transaction")
 _AROUND_A_REASON = re.compile("^.*reverted( with reason string ')?[: ]*|'$", re.IGNORECASE)
@@ -51,10 +59,18 @@ class Call:
     value: int = 0
 
 
-class _OnlyRevertsHaveData(Web3Middleware):
-    """web3 takes most errors that have `data` for reverts, even a provider's rate limit."""
+class _ScreenedAnswers(Web3Middleware):
+    """Keeps from web3 what it would misread.
+
+    It passes a missing value on as None, and takes most errors that have `data` for reverts, even a
+    provider's rate limit.
+    """
 
     def response_processor(self, method: RPCEndpoint, response: RPCResponse) -> RPCResponse:
+        if not isinstance(response, dict):
+            raise BadResponseFormat("The answer is not an object.")
+        if response.get("result") is None and "error" not in response and method not in _SEARCHES:
+            raise BadResponseFormat("The answer is empty.")
         if isinstance(error := response.get("error"), dict) and not is_revert(error):
             error.pop("data", None)
         return response
@@ -70,7 +86,8 @@ class Node:
         provider = HTTPProvider(
             url, request_kwargs={"timeout": timeout}, exception_retry_configuration=None
         )
-        self.web3 = Web3(provider, middleware=[ExtraDataToPOAMiddleware, _OnlyRevertsHaveData])
+        self.web3 = Web3(provider, middleware=[ExtraDataToPOAMiddleware, _ScreenedAnswers])
+        self._reads = Reads(self.web3)
 
     @cached_property
     def chain_id(self) -> int:
@@ -79,12 +96,12 @@ class Node:
 
     def balance(self, address: str) -> int:
         with self.asking():
-            return self.web3.eth.get_balance(to_checksum_address(address))
+            return int(self._reads.balance(checksummed(address), "latest"))
 
     def nonce(self, address: str) -> int:
         """How many of the account's transactions have been mined."""
         with self.asking():
-            return self.web3.eth.get_transaction_count(to_checksum_address(address))
+            return int(self._reads.nonce(checksummed(address), "latest"))
 
     def newest_block(self) -> tuple[int, int]:
         """The newest block's number and time."""
@@ -102,14 +119,20 @@ class Node:
 
     def code(self, address: str) -> bytes:
         with self.asking():
-            return bytes(self.web3.eth.get_code(to_checksum_address(address)))
+            return bytes(self._reads.code(checksummed(address), "latest"))
+
+    def result_of(self, call: Call, block: int | None) -> bytes:
+        """What a view answers as of this block, or of the newest."""
+        fields = {"to": call.to, "data": "0x" + call.data.hex()}
+        with self.asking():
+            return bytes(self._reads.call(fields, "latest" if block is None else hex(block)))
 
     def prepare(self, sender: str, call: Call) -> dict[str, Any]:
         """The complete unsigned transaction. Raises `Reverted` if the contract would refuse."""
         transaction = _fields(sender, call)
         gas = self.gas_for(sender, call)
         with self.asking():
-            nonce = self.web3.eth.get_transaction_count(transaction["from"], "pending")
+            nonce = self._reads.nonce(transaction["from"], "pending")
         return {**transaction, "chainId": self.chain_id, "nonce": nonce, "gas": gas, **self.fees()}
 
     def gas_for(self, sender: str, call: Call) -> int:
@@ -173,7 +196,7 @@ class Node:
             accounts = self.web3.eth.accounts
             if not accounts:
                 raise NodeRefused(f"The node at {node_label(self.url)} has no unlocked account.")
-            transfer = {"from": accounts[0], "to": to_checksum_address(address), "value": wei}
+            transfer = {"from": accounts[0], "to": checksummed(address), "value": wei}
             sent = self.web3.eth.send_transaction(cast(TxParams, transfer | self.fees()))
         self.wait(sent.to_0x_hex())
 
@@ -220,7 +243,7 @@ class Node:
             raise self._failed(f"answered with HTTP {status}") from None
         except requests.RequestException:
             raise self._failed("could not be reached") from None
-        except (Web3Exception, DecodingError, EncodingError, ValueError):
+        except (Web3Exception, DecodingError, EncodingError, TypeError, ValueError):
             raise self._failed("gave an answer that makes no sense") from None
 
     def _failed(self, how: str) -> NodeUnavailable:
@@ -230,11 +253,11 @@ class Node:
 
 def _fields(sender: str, call: Call) -> dict[str, Any]:
     fields = {
-        "from": to_checksum_address(sender),
+        "from": checksummed(sender),
         "data": "0x" + call.data.hex(),
         "value": call.value,
     }
-    return fields | ({"to": to_checksum_address(call.to)} if call.to else {})
+    return fields | ({"to": checksummed(call.to)} if call.to else {})
 
 
 class _Sent(Delivery):

@@ -9,12 +9,12 @@ from typing import Any, Self
 
 from eth_abi.abi import encode
 from eth_account.signers.local import LocalAccount
-from eth_utils.address import to_checksum_address
 
 from registry_contract.client import past
 from registry_contract.client.compiled import artifact, code
 from registry_contract.client.contract import Contract
 from registry_contract.client.node import Call, Node
+from registry_contract.client.reads import checksummed
 from registry_contract.client.stamps import Stamps
 from registry_contract.errors import ChainError
 
@@ -60,7 +60,7 @@ class Candidacy:
 class Registry:
     def __init__(self, node: Node, address: str) -> None:
         self.node = node
-        self.address = to_checksum_address(address)
+        self.address = checksummed(address)
         contract = Contract(node, "Registry", self.address)
         self._view, self._call = contract.view, contract.call
 
@@ -95,30 +95,30 @@ class Registry:
 
         def fetch(first: int, last: int) -> Sequence[Any]:
             return list(
-                event.get_logs({"issuer": _address(issuer)}, from_block=first, to_block=last)
+                event.get_logs({"issuer": checksummed(issuer)}, from_block=first, to_block=last)
             )
 
         last = self.node.newest_block()[0] if block is None else block
         return (log["args"]["signer"] for log in past.logs_back_from(self.node, last, fetch))
 
     def status(self, issuer: str, digest: bytes, proof: Sequence[bytes] = ()) -> Status:
-        state, issued_at, revoked_at = self._view("status", _address(issuer), digest, proof)
+        state, issued_at, revoked_at = self._view("status", checksummed(issuer), digest, proof)
         return Status(State(state), issued_at, revoked_at)
 
     def entries(
         self, issuer: str, digests: Sequence[bytes], block: int | None = None
     ) -> dict[bytes, tuple[int, int]]:
         """Each digest's own times of issue and of revocation, for up to 1,024 digests."""
-        slots = self._view("entries", _address(issuer), digests, block=block)
+        slots = self._view("entries", checksummed(issuer), digests, block=block)
         return {d: (slot % 2**128, slot >> 128) for d, slot in zip(digests, slots, strict=True)}
 
     def issuer(self, address: str) -> Issuer | None:
         # Read as bytes: an owner can store a contact that is not UTF-8.
         types = [*["address"] * 3, "bool", *["bytes"] * 3]
-        fields = self._view("describe", _address(address), outputs=types)
+        fields = self._view("describe", checksummed(address), outputs=types)
         owner, pending_owner, signer = fields[:3]
         texts = (text.decode(errors="replace") for text in fields[4:])
-        issuer = Issuer(_address(address), owner, pending_owner, signer, fields[3], *texts)
+        issuer = Issuer(checksummed(address), owner, pending_owner, signer, fields[3], *texts)
         return None if owner == NOBODY else issuer
 
     def issuers(self) -> list[Issuer]:
@@ -126,7 +126,7 @@ class Registry:
         return [issuer for issuer in map(self.issuer, addresses) if issuer]
 
     def held_name(self, issuer: str, name: str) -> bool:
-        return bool(self._view("heldName", _address(issuer), sha256(name.encode()).digest()))
+        return bool(self._view("heldName", checksummed(issuer), sha256(name.encode()).digest()))
 
     def head(self) -> bytes:
         return bytes(self._view("head"))
@@ -138,62 +138,58 @@ class Registry:
         return str(self._view("pendingRegistrar"))
 
     def nominee(self, issuer: str) -> str:
-        return str(self._view("nominee", _address(issuer)))
+        return str(self._view("nominee", checksummed(issuer)))
 
     def candidacy(self, candidate: str) -> Candidacy:
-        return Candidacy(*self._view("candidacy", _address(candidate)))
+        return Candidacy(*self._view("candidacy", checksummed(candidate)))
 
     def issue(self, issuer: str, digests: Sequence[bytes]) -> Call:
-        return self._call("issue", _address(issuer), _batch(digests))
+        return self._call("issue", checksummed(issuer), _batch(digests))
 
     def revoke(self, issuer: str, digests: Sequence[bytes]) -> Call:
-        return self._call("revoke", _address(issuer), _batch(digests))
+        return self._call("revoke", checksummed(issuer), _batch(digests))
 
     def reinstate(self, issuer: str, digests: Sequence[bytes]) -> Call:
-        return self._call("reinstate", _address(issuer), _batch(digests))
+        return self._call("reinstate", checksummed(issuer), _batch(digests))
 
     def set_signer(self, issuer: str, signer: str) -> Call:
-        return self._call("setSigner", _address(issuer), _address(signer))
+        return self._call("setSigner", checksummed(issuer), checksummed(signer))
 
     def set_contact(self, issuer: str, contact: str) -> Call:
-        return self._call("setContact", _address(issuer), _text(contact))
+        return self._call("setContact", checksummed(issuer), _text(contact))
 
     def propose_owner(self, issuer: str, owner: str) -> Call:
-        return self._call("proposeOwner", _address(issuer), _address(owner))
+        return self._call("proposeOwner", checksummed(issuer), checksummed(owner))
 
     def accept_owner(self, issuer: str) -> Call:
-        return self._call("acceptOwner", _address(issuer))
+        return self._call("acceptOwner", checksummed(issuer))
 
     def admit(
         self, issuer: str, signer: str, name: str, website: str = "", contact: str = ""
     ) -> Call:
         texts = map(_text, (name, website, contact))
-        return self._call("admit", _address(issuer), _address(signer), *texts)
+        return self._call("admit", checksummed(issuer), checksummed(signer), *texts)
 
     def rename(self, issuer: str, name: str, website: str) -> Call:
-        return self._call("rename", _address(issuer), _text(name), _text(website))
+        return self._call("rename", checksummed(issuer), _text(name), _text(website))
 
     def set_suspended(self, issuer: str, suspended: bool) -> Call:
-        return self._call("setSuspended", _address(issuer), suspended)
+        return self._call("setSuspended", checksummed(issuer), suspended)
 
     def propose_registrar(self, registrar: str) -> Call:
-        return self._call("proposeRegistrar", _address(registrar))
+        return self._call("proposeRegistrar", checksummed(registrar))
 
     def accept_registrar(self) -> Call:
         return self._call("acceptRegistrar")
 
     def nominate(self, issuer: str, candidate: str) -> Call:
-        return self._call("nominate", _address(issuer), _address(candidate))
+        return self._call("nominate", checksummed(issuer), checksummed(candidate))
 
     def object_to_succession(self) -> Call:
         return self._call("objectToSuccession")
 
     def take_over(self) -> Call:
         return self._call("takeOver")
-
-
-def _address(address: str) -> str:
-    return to_checksum_address(address)
 
 
 def _batch(digests: Sequence[bytes]) -> Sequence[bytes]:

@@ -3,12 +3,11 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from eth_utils.address import to_checksum_address
-
 from registry_contract.client import past
 from registry_contract.client.compiled import code
 from registry_contract.client.contract import Contract
 from registry_contract.client.node import Call, Node
+from registry_contract.client.reads import checksummed
 
 _MAX_LOOKUP = 1024
 _FIRST_HASH = 4 + 2 * 32  # After the selector, the list's offset and its length.
@@ -22,7 +21,7 @@ class Stamping(NamedTuple):
 
 class Stamps:
     def __init__(self, node: Node, address: str) -> None:
-        self.node, self.address = node, to_checksum_address(address)
+        self.node, self.address = node, checksummed(address)
         self._contract = Contract(node, "Stamps", self.address)
 
     @staticmethod

@@ -5,13 +5,16 @@ import threading
 import traceback
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from functools import partial
 from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import pytest
+from eth_abi import encode
 from eth_account import Account
 
-from registry_contract.client import Call, Node
+from registry_contract.client import Call, Node, Registry
 from registry_contract.errors import (
+    ChainError,
     InsufficientFunds,
     NodeRefused,
     NodeUnavailable,
@@ -19,6 +22,7 @@ from registry_contract.errors import (
     StillPending,
 )
 from tests.chains import World, anvil
+from tests.proxy import proxy, result
 from tests.registry_contract.stage import digests
 from tests.tools import free_port
 
@@ -127,3 +131,31 @@ def test_unusable_url_is_refused_without_being_repeated(url):
     assert "must be an http:// or https:// URL" in failure(
         ValueError, lambda: Node(url.format(KEY))
     )
+
+
+def test_a_node_cannot_make_the_client_fetch_an_address():
+    """web3 would, for a refusal in the form of EIP-3668."""
+    registry, fetched = "0x" + "11" * 20, []
+    lookup = encode(
+        ["address", "string[]", "bytes", "bytes4", "bytes"],
+        [registry, ["https://example.invalid/{sender}/{data}"], b"", bytes(4), b""],
+    )
+    refusal = {"code": 3, "message": "execution reverted", "data": f"0x556f1830{lookup.hex()}"}
+    with node_that_answers(200, refusal) as host, pytest.MonkeyPatch.context() as patch:
+        patch.setattr("web3.eth.eth.handle_offchain_lookup", lambda *a, **_: fetched.append(a))
+        failure(Reverted, Registry(Node(f"http://{host}"), registry).head)
+    assert fetched == []
+
+
+@pytest.mark.parametrize("answer", [None, [], "hello", 7, "a result of null"])
+def test_an_answer_that_is_no_object_or_has_no_value_makes_no_sense(world, answer):
+    def fault(request, _forward):
+        return result(request, None) if answer == "a result of null" else answer
+
+    with proxy(world.url, fault) as faulty:
+        node, address = Node(faulty.url), world.registry.address
+        asked = [node.gas_price, Registry(node, address).head]
+        asked += [partial(one, address) for one in (node.balance, node.nonce, node.code)]
+        for ask in (*asked, lambda: node.chain_id):
+            assert "makes no sense" in failure(NodeUnavailable, ask)
+        failure(ChainError, node.newest_block)
