@@ -22,6 +22,7 @@ from issuer_app.portal import (
     public,
     sessions,
     staff,
+    static_files,
     student,
     templating,
 )
@@ -78,6 +79,7 @@ def create_app(site: Site | None = None) -> Flask:
 
     throttling.init_app(app, site)
     templating.init_app(app, site)
+    static_files.init_app(app)
     failures.init_app(app)
     api.init_app(app)
     for pages in _PAGES:
