@@ -32,7 +32,9 @@ def demo(no_serve: bool, rpc: str | None, out: Path | None) -> None:
     if not serving and not site.settings.rpc:
         say(f"  {_command('diploma', '--data', site.folder, 'chain')} &")
     say(f"  {_command('diploma-verify', '--trust', site.trust_file, out)}")
-    say("", "Sign in to the portal:")
+    if not serving:
+        say("", "To start the portal:", f"  {_command('diploma', '--data', site.folder, 'serve')}")
+    say("", "Sign in to the portal. Each run of the demo sets new passwords.")
     for email, employer, role in (
         ("registrar@example.edu", school, Role.APPROVER),
         ("operator@example.org", None, Role.OPERATOR),
@@ -43,8 +45,6 @@ def demo(no_serve: bool, rpc: str | None, out: Path | None) -> None:
     say("  as a student, with a link from the portal's outbox page")
     if serving:
         run_portal(site, "127.0.0.1", story.free_port(DEFAULT_PORT))
-    else:
-        say(f"  {_command('diploma', '--data', site.folder, 'serve')}")
 
 
 def _command(program: str, *arguments: object) -> str:

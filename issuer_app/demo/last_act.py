@@ -16,14 +16,13 @@ from typing import TYPE_CHECKING
 from issuer_app.awards import naming
 from issuer_app.chain import keys, transactions
 from issuer_app.demo import story
-from issuer_app.demo.story import Say
+from issuer_app.demo.story import A_COPY, REVOKED, VALID, Say
 from issuer_app.exports import envelope, exporting, importing
 from issuer_app.installation import registry_setup
 from issuer_app.installation.site import Site
 from issuer_app.issuing import foreground
 from issuer_app.schools import services as schools
 from issuer_app.schools import signers
-from verifier import Verdict
 
 if TYPE_CHECKING:
     from eth_account.signers.local import LocalAccount
@@ -43,11 +42,11 @@ def play(say: Say, nodes: Sequence[str]) -> None:
         say("That facilitator's portal is killed, and its database and keys are deleted.")
 
         verifier = [str(stage / "diploma-verify.pyz"), "--trust", str(stage / "trust.json")]
-        story.employer_checks(say, verifier, old, Verdict.VALID, "an old diploma, as before")
-        story.employer_checks(say, verifier, story.scan_of(old, stage), Verdict.VALID, "its scan")
+        story.employer_checks(say, verifier, old, VALID, "an old diploma, as before")
+        story.employer_checks(say, verifier, story.scan_of(old, stage), A_COPY, "its scan")
         new = _carry_on(say, stage, owner, passphrase, old)
-        story.employer_checks(say, verifier, old, Verdict.REVOKED, "the old diploma again")
-        story.employer_checks(say, verifier, new, Verdict.VALID, "the new diploma")
+        story.employer_checks(say, verifier, old, REVOKED, "the old diploma again")
+        story.employer_checks(say, verifier, new, VALID, "the new diploma")
 
 
 def _host_and_export(stage: Path, nodes: Sequence[str], owner: str, passphrase: str) -> Path:

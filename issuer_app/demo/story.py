@@ -1,6 +1,5 @@
 """The demo's first act: a school issues and revokes, and an employer checks. Safe to repeat."""
 
-import json
 import socket
 import subprocess
 import sys
@@ -21,12 +20,13 @@ from issuer_app.rosters.rows import Row
 from issuer_app.schools import services as schools
 from issuer_app.schools.models import School
 from verifier import Verdict
-from verifier.wording import count
+from verifier.wording import CODE_HEADLINES, HEADLINES, count
 
 Say = Callable[..., None]
 """Prints lines for whoever watches the demo."""
 
-_SCAN = ".jpg"
+VALID, REVOKED = HEADLINES[Verdict.VALID], HEADLINES[Verdict.REVOKED]
+A_COPY = f"A copy. {CODE_HEADLINES[Verdict.VALID]}"
 
 SLUG = "demo"
 BY = "the demo"
@@ -85,44 +85,32 @@ def issue_and_check(say: Say, site: Site, school: School, out: Path) -> None:
 
     target = naming.target_of_file(site.db, site.chain, school, withdrawn.read_bytes())
     foreground.revoke(site, school, target, "Demonstration", BY)
-    say(f"Revoked the diploma of {rows[-1].name}.")
+    say(f"The diploma of {rows[-1].name} is revoked.")
 
     source = ["-m", "verifier", "--rpc", *site.chain.urls, "--registry", site.chain.identity[1]]
     with tempfile.TemporaryDirectory() as folder:
         tampered = Path(folder, "tampered.pdf")
         tampered.write_bytes(good.read_bytes().replace(b'"Master of', b'"Doctor of'))
-        employer_checks(say, source, good, Verdict.VALID, "a good diploma")
-        employer_checks(
-            say, source, tampered, Verdict.NOT_REGISTERED, "a copy changed to a doctorate"
-        )
-        employer_checks(
-            say, source, scan_of(good, Path(folder)), Verdict.VALID, "a scan of the good one"
-        )
-        employer_checks(say, source, withdrawn, Verdict.REVOKED, "the revoked diploma")
+        employer_checks(say, source, good, VALID, "a good diploma")
+        employer_checks(say, source, tampered, A_COPY, "a copy changed to a doctorate")
+        employer_checks(say, source, scan_of(good, Path(folder)), A_COPY, "a scan of the good one")
+        employer_checks(say, source, withdrawn, REVOKED, "the revoked diploma")
 
 
-def employer_checks(
-    say: Say, verifier: Sequence[str], pdf: Path, expected: Verdict, what: str
-) -> None:
+def employer_checks(say: Say, verifier: Sequence[str], pdf: Path, expected: str, what: str) -> None:
     """Run the verifier as its own process, and stop the demo unless it says what it should."""
     command = [sys.executable, *verifier, pdf.name]
     say("", f"An employer checks {what}:")
-    shown, parsed = (
-        subprocess.run(line, cwd=pdf.parent, capture_output=True, encoding="utf-8")  # noqa: S603
-        for line in (command, [*command, "--json"])
-    )
+    shown = subprocess.run(command, cwd=pdf.parent, capture_output=True, encoding="utf-8")  # noqa: S603
     say(*(f"  {line}" for line in (shown.stdout + shown.stderr).splitlines()))
-    answer = json.loads(parsed.stdout or "{}")
-    if pdf.suffix == _SCAN:
-        answer = answer.get("code") or {}
-    if answer.get("verdict") != expected:
-        raise Refusal(f"The demo expected the verdict {expected}.")
+    if not shown.stdout.startswith(f"{pdf.name}: {expected.upper()}\n"):
+        raise Refusal(f"The demo expected the answer “{expected}”.")
 
 
 def scan_of(pdf: Path, folder: Path) -> Path:
     from issuer_app.demo.scans import scanned
 
-    return files.write_file(folder / f"scan{_SCAN}", scanned(pdf.read_bytes()))
+    return files.write_file(folder / "scan.jpg", scanned(pdf.read_bytes()))
 
 
 def free_port(preferred: int) -> int:
