@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import datetime
+from functools import cache
 
 from sqlalchemy import ColumnElement, Select, func, select
 from sqlalchemy.orm import Session
@@ -14,6 +15,8 @@ from issuer_app.schools.models import School
 from issuer_app.students.models import Address, Status
 
 _RANKS_PER_COHORT = 10**6
+_ID_LETTERS = 20
+_LOOK_ALIKES = str.maketrans("OIL", "011")  # No id has these letters.
 
 
 class UnknownDiploma(NotFound):
@@ -39,8 +42,10 @@ def stream(db: Session, query: Select[Diploma]) -> Iterator[Diploma]:
 
 
 def as_id(text: str) -> str:
-    """An id as it is stored, however its letters were grouped when it was typed."""
+    """An id as it is stored, however it was grouped when typed, and with O for 0 or I for 1."""
     letters = "".join(filter(str.isalnum, text.upper()))
+    if len(letters) == _ID_LETTERS:  # A shorter text may be a name that is searched for.
+        letters = letters.translate(_LOOK_ALIKES)
     return "-".join(letters[start : start + 5] for start in range(0, len(letters), 5))
 
 
@@ -61,6 +66,17 @@ def get_diploma(db: Session, school: School, diploma_id: str) -> Diploma:
     if diploma is None or diploma.school_id != school.id:
         raise UnknownDiploma(f"{school.name} has no diploma {diploma_id!r}.")
     return diploma
+
+
+def get_diplomas(db: Session, school: School, diploma_ids: Sequence[str]) -> list[Diploma]:
+    """The diplomas with these ids, each once. A refusal names every id that is unknown."""
+    typed, found = {as_id(one): one for one in diploma_ids}, {}
+    for batch in batches([*typed]):
+        rows = db.scalars(select(Diploma).where(Diploma.id.in_(batch)))
+        found.update({one.id: one for one in rows if one.school_id == school.id})
+    if unknown := [repr(text) for key, text in typed.items() if key not in found]:
+        raise UnknownDiploma(f"{school.name} has no diploma {' or '.join(unknown)}.")
+    return [found[key] for key in typed]
 
 
 def get_cohort(db: Session, school: School, cohort_id: str) -> Cohort:
@@ -128,6 +144,7 @@ def own_cohorts(school: School) -> Select[Cohort]:
     return own.order_by(Cohort.created_at.desc())
 
 
+@cache
 def waiting_cohorts() -> Select[Cohort]:
     unfinished = select(Cohort).where(Cohort.confirmed_at.is_(None), Cohort.problems.is_(None))
     return unfinished.order_by(Cohort.created_at)

@@ -80,7 +80,7 @@ def download(ids: tuple[str, ...], slug: str, out: Path) -> None:
     """Write diplomas to a folder: those with these IDS, or all that stand."""
     site = open_site()
     school = get_school(site.db, slug)
-    if named := [queries.get_diploma(site.db, school, one) for one in dict.fromkeys(ids)]:
+    if named := queries.get_diplomas(site.db, school, ids):
         chosen = handing_out.each(site, school.id, named, COMMAND_LINE)
         for one in named:
             if one.state is not State.ISSUED:

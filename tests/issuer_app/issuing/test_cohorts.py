@@ -7,6 +7,7 @@ from sqlalchemy import text
 
 from diploma_format import read_diploma
 from diploma_format.code import Code
+from issuer_app.awards.queries import as_id
 from issuer_app.issuing import foreground
 from issuer_app.issuing.orders import Order
 from issuer_app.rosters.reader import read_roster
@@ -239,3 +240,12 @@ def test_a_name_cannot_choose_where_its_file_goes(host):
         json.loads(host.run("list", "--school", "north", "--json"))["diplomas"][0]["name"]
         == "../../a\\b:c"
     )
+
+
+def test_downloading_takes_ids_as_people_type_them_and_names_all_unknown_ones(host):
+    key, out = host.issue()["diplomas"][0]["id"], ["--school=north", "--out", host.folder / "own"]
+    said = host.run("download", "AAAAA", key, "BBBBB", *out, fails=True)
+    assert ("no diploma 'AAAAA' or 'BBBBB'" in said, out[2].exists()) == (True, False)
+    (path,) = host.run("download", key, key.lower(), key.replace("-", ""), *out).splitlines()
+    assert key in path
+    assert as_id("o1l2i 00000 abcde fghjk") == "01121-00000-ABCDE-FGHJK"
