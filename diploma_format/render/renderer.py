@@ -90,7 +90,9 @@ class _Paper:
         sheet, settings = self.layout.sheet, self._design.settings
         own = self._design.assets.background
         frame = None if own else settings.theme.artwork.frame
-        artwork = draw_artwork(sheet.size, settings.palette, frame, sheet.ornaments, sheet.rules)
+        artwork = draw_artwork(
+            sheet.size, settings.palette, frame, (*sheet.ornaments,), (*sheet.rules,)
+        )
         return DocumentWriter(
             Stationery(
                 size=sheet.size,

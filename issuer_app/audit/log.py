@@ -7,7 +7,7 @@ from datetime import timedelta
 from itertools import islice
 from typing import Any, NamedTuple
 
-from sqlalchemy import insert, select
+from sqlalchemy import bindparam, insert, select
 from sqlalchemy.orm import Session
 
 from diploma_format.record import iso_time
@@ -23,6 +23,13 @@ THE_STUDENT = N_("the student")
 
 _AT_ONCE = 2000
 _SAME_VISIT = timedelta(minutes=10)
+
+_NEWEST = (
+    select(LogEntry)
+    .filter_by(school_id=bindparam("school_id"))
+    .order_by(LogEntry.number.desc())
+    .limit(1)
+)
 
 
 class About(NamedTuple):
@@ -72,8 +79,7 @@ def access(db: Session, school_id: int, who: str, why: str, about: About = _MANY
 
 
 def newest(db: Session, school_id: int) -> LogEntry | None:
-    query = select(LogEntry).filter_by(school_id=school_id).order_by(LogEntry.number.desc())
-    return db.scalar(query.limit(1))
+    return db.scalar(_NEWEST, {"school_id": school_id})
 
 
 def of_student(db: Session, student_id: str) -> list[dict[str, Any]]:

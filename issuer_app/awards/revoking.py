@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cache
 from typing import Any
 
 from sqlalchemy import ColumnElement, Select, or_, select, update
@@ -118,6 +119,7 @@ def withdraw(
         change_state(db, school_id, standing, State.REVOKING, "revocation", by)
 
 
+@cache
 def waiting() -> Select[str]:
     """The batches that the chain has not confirmed."""
     return select(Revocation.batch).filter_by(confirmed_at=None, lifted=False).distinct()

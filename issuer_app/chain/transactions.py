@@ -12,7 +12,7 @@ from hashlib import sha256
 from itertools import count
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from sqlalchemy import select
+from sqlalchemy import bindparam, select
 from sqlalchemy.exc import IntegrityError
 from sqlalchemy.orm import Session
 
@@ -41,6 +41,14 @@ MAX_OPEN = 16  # What nodes keep pending for one account.
 
 _REFUSALS_BORNE = 5  # In a row, before a person who waits is told.
 _WATCHED_FOR = timedelta(hours=2)  # Well past finality.
+
+_FROM_NONCE = (
+    select(Transaction)
+    .filter_by(chain_id=bindparam("chain_id"), sender=bindparam("sender"))
+    .where(Transaction.nonce >= bindparam("nonce"))
+    .order_by(Transaction.nonce)
+    .execution_options(populate_existing=True)
+)
 
 
 class FeesAboveCap(ChainError):
@@ -212,9 +220,8 @@ class TransactionQueue:
         return True
 
     def _unmined(self) -> Sequence[Transaction]:
-        own = select(Transaction).filter_by(chain_id=self._node.chain_id, sender=self._key.address)
-        query = own.where(Transaction.nonce >= self._mined).order_by(Transaction.nonce)
-        return self._database.session.scalars(query.execution_options(populate_existing=True)).all()
+        which = {"chain_id": self._node.chain_id, "sender": self._key.address, "nonce": self._mined}
+        return self._database.session.scalars(_FROM_NONCE, which).all()
 
 
 class _Stored(Delivery):

@@ -151,10 +151,10 @@ class Database:
         self.engine.dispose()
 
 
-def rows_changed(db: Session, statement: Insert | Update | Delete) -> int:
+def rows_changed(db: Session, statement: Insert | Update | Delete, **parameters: object) -> int:
     """Run a conditional change, and return the number of rows that it met."""
     db.flush()
-    return db.connection().execute(statement).rowcount
+    return db.connection().execute(statement, parameters).rowcount
 
 
 def insert_if_absent(db: Session, model: type[Model], **values: object) -> bool:
@@ -177,6 +177,10 @@ def update_each(db: Session, model: type[Model], column: str, values: Mapping[st
 
 def now() -> datetime:
     return datetime.now(UTC)
+
+
+NOW = bindparam("now", callable_=now, type_=UtcTime)
+"""The time at which a statement runs, for one that is built once and run often."""
 
 
 def table_of(model: type[Model]) -> Table:

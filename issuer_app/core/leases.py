@@ -3,30 +3,37 @@
 from collections.abc import Sequence
 from datetime import datetime, timedelta
 
-from sqlalchemy import delete, select, update
+from sqlalchemy import bindparam, delete, select, update
 from sqlalchemy.orm import Session
 
-from issuer_app.core.database import insert_if_absent, now, rows_changed
+from issuer_app.core.database import NOW, insert_if_absent, now, rows_changed
 from issuer_app.core.models import Lease
 
 HEARTBEAT = "heartbeat"
 
+# Every job runs these, and building a statement takes as long as running it.
+_ENDS = select(Lease.job, Lease.until)
+_CHANGE = update(Lease).where(Lease.job == bindparam("of"))
+_CHANGE_LAPSED = _CHANGE.where(Lease.until <= NOW)
+_DELAYED = select(Lease).where(Lease.delay.is_not(None)).order_by(Lease.job)
+_HELD_UP = _DELAYED.where(Lease.until > bindparam("after"))
+_DELAY = _DELAYED.with_only_columns(Lease.delay).where(Lease.job.contains(bindparam("of"))).limit(1)
+
 
 def ends(db: Session) -> dict[str, datetime]:
-    return {row.job: row.until for row in db.execute(select(Lease.job, Lease.until))}
+    return {row.job: row.until for row in db.execute(_ENDS)}
 
 
 def take(db: Session, job: str, seconds: float) -> bool:
     """Lease the job for so long. Returns False if someone else holds it."""
     until = now() + timedelta(seconds=seconds)
-    lapsed = update(Lease).where(Lease.job == job, Lease.until <= now())
-    renewed = rows_changed(db, lapsed.values(until=until))
+    renewed = rows_changed(db, _CHANGE_LAPSED, of=job, until=until)
     return bool(renewed) or insert_if_absent(db, Lease, job=job, until=until)
 
 
 def postpone(db: Session, job: str, seconds: float, delay: str | None = None) -> None:
     until = now() + timedelta(seconds=seconds)
-    rows_changed(db, update(Lease).filter_by(job=job).values(until=until, delay=delay, since=None))
+    rows_changed(db, _CHANGE, of=job, until=until, delay=delay, since=None)
 
 
 def back_off(db: Session, job: str, delay: str | None, shortest: float, longest: float) -> None:
@@ -46,8 +53,7 @@ def back_off(db: Session, job: str, delay: str | None, shortest: float, longest:
 
 def held_up(db: Session) -> Sequence[Lease]:
     """A job that is over drops out of these once its lease has run out."""
-    recent = select(Lease).where(Lease.until > now() - timedelta(minutes=1))
-    return db.scalars(recent.where(Lease.delay.is_not(None)).order_by(Lease.job)).all()
+    return db.scalars(_HELD_UP, {"after": now() - timedelta(minutes=1)}).all()
 
 
 def wake_held_up(db: Session) -> None:
@@ -63,8 +69,7 @@ def release(db: Session, job: str) -> None:
 
 def delay_of(db: Session, subject: str) -> str | None:
     """What holds up the work on a cohort or a batch of revocations."""
-    delays = select(Lease.delay).where(Lease.job.contains(subject), Lease.delay.is_not(None))
-    return db.scalar(delays.limit(1))
+    return db.scalar(_DELAY, {"of": subject})
 
 
 def delays(db: Session) -> list[str]:

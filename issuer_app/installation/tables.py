@@ -1,6 +1,7 @@
 """The whole schema, for the few things that need every subject's tables."""
 
 import pkgutil
+from functools import cache
 from importlib import import_module
 from importlib.util import find_spec
 
@@ -10,6 +11,7 @@ import issuer_app
 from issuer_app.core.database import Model
 
 
+@cache
 def all_tables() -> MetaData:
     for subject in pkgutil.iter_modules(issuer_app.__path__, "issuer_app."):
         if subject.ispkg and find_spec(f"{subject.name}.models"):

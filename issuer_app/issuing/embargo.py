@@ -1,6 +1,7 @@
 """Holding confirmed diplomas back from their students until a release time."""
 
 from datetime import datetime
+from functools import cache
 
 from sqlalchemy import ColumnElement, Select, func, select, update
 from sqlalchemy.orm import Session
@@ -9,16 +10,17 @@ from diploma_format.record import iso_time
 from issuer_app.audit import log
 from issuer_app.awards import holders
 from issuer_app.awards.models import Award, Cohort, Diploma, State
-from issuer_app.core.database import now, rows_changed
+from issuer_app.core.database import NOW, now, rows_changed
 from issuer_app.core.errors import Refusal
 from issuer_app.mail.models import Kind
 from issuer_app.schools import locking
 from issuer_app.students.models import Student
 
 
+@cache
 def schools_due() -> Select[int]:
     """The schools that have diplomas whose time has come."""
-    return select(Diploma.school_id).where(_is_due(now())).distinct()
+    return select(Diploma.school_id).where(_is_due(NOW)).distinct()
 
 
 def lift_due(db: Session, school_id: int) -> int:
@@ -75,7 +77,7 @@ def move(db: Session, cohort: Cohort, when: datetime | None, by: str) -> None:
     lift_due(db, cohort.school_id)
 
 
-def _is_due(time: datetime) -> ColumnElement[bool]:
+def _is_due(time: datetime | ColumnElement[datetime]) -> ColumnElement[bool]:
     # A diploma that was revoked before its time keeps it, so its student never hears of it.
     return (
         Diploma.release_at.is_not(None)

@@ -272,6 +272,8 @@ def _link_recovered_corrections(db: Session, school: School, entries: Entries) -
     """
     cohorts = select(Cohort).filter_by(school_id=school.id)
     recovered = [one.id for one in db.scalars(cohorts) if one.is_from_elsewhere]
+    if not recovered:
+        return
     awards = select(Diploma.award_id).where(Diploma.cohort_id.in_(recovered)).correlate(None)
     several = select(Diploma.award_id).where(Diploma.award_id.in_(awards))
     for award_id in db.scalars(several.group_by(Diploma.award_id).having(func.count() > 1)).all():

@@ -1,5 +1,7 @@
 """Stage 4: get a cohort's root, or each of its digests, and its codes' roots into the registry."""
 
+from functools import cache
+
 from sqlalchemy import Select, select
 from sqlalchemy.orm import Session
 
@@ -28,6 +30,7 @@ def waiting_entries(db: Session, school: School) -> list[codes.Group]:
     return [group for cohort in cohorts for group in codes.to_issue(db, cohort)]
 
 
+@cache
 def lost() -> Select[str]:
     """The ids of the released cohorts that a reorganisation has taken off the chain."""
     return select(Cohort.id).filter_by(resend=True)

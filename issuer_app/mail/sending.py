@@ -4,11 +4,11 @@ import smtplib
 from collections.abc import Callable, Iterator, Sequence
 from datetime import timedelta
 
-from sqlalchemy import delete, select, update
+from sqlalchemy import bindparam, delete, select, update
 from sqlalchemy.orm import Session
 
 from issuer_app.core import leases
-from issuer_app.core.database import Database, now, rows_changed
+from issuer_app.core.database import NOW, Database, now, rows_changed
 from issuer_app.core.settings import Settings
 from issuer_app.mail import smtp
 from issuer_app.mail.letter import Letter, message_of
@@ -21,6 +21,12 @@ _LONGEST_PAUSE = 8  # Doublings of the first: about four hours.
 _ATTEMPTS = 24  # Nearly three days.
 _PER_CONNECTION = 50
 _SECONDS = {"minute": 60, "hour": 3600, "day": 86_400}
+_DUE = (
+    select(Mail.id)
+    .where(Mail.bulk == bindparam("bulk"), Mail.due_at <= NOW)
+    .order_by(Mail.due_at, Mail.id)
+    .limit(bindparam("limit"))
+)
 
 
 def jobs_due(db: Session) -> Iterator[str]:
@@ -76,8 +82,7 @@ def retry_failed(db: Session) -> int:
 
 
 def _due(db: Session, bulk: bool, limit: int) -> Sequence[int]:
-    query = select(Mail.id).filter_by(bulk=bulk).where(Mail.due_at <= now())
-    return db.scalars(query.order_by(Mail.due_at, Mail.id).limit(limit)).all()
+    return db.scalars(_DUE, {"bulk": bulk, "limit": limit}).all()
 
 
 def _interval(settings: Settings) -> float:

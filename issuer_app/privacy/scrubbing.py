@@ -15,15 +15,17 @@ from issuer_app.installation.site import Site
 from issuer_app.students.models import Case
 
 _ABANDONED_SECONDS = 600
+_DUE = select(Case.id).filter_by(scrub_due=True)
+_ONE_DUE = _DUE.limit(1)
 
 
 def is_due(db: Session) -> bool:
-    return db.scalar(select(Case.id).filter_by(scrub_due=True).limit(1)) is not None
+    return db.scalar(_ONE_DUE) is not None
 
 
 def scrub(site: Site) -> None:
     with site.transaction():
-        due = site.db.scalars(select(Case.id).filter_by(scrub_due=True)).all()
+        due = site.db.scalars(_DUE).all()
     clear_scratch(site)
     if site.database.engine.dialect.name == "sqlite":
         with site.database.engine.connect().execution_options(

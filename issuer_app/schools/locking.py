@@ -1,10 +1,12 @@
 """Letting one transaction at a time decide about a school's students and awards."""
 
-from sqlalchemy import update
+from sqlalchemy import bindparam, update
 from sqlalchemy.orm import Session
 
 from issuer_app.core.database import rows_changed
 from issuer_app.schools.models import School
+
+_TOUCH = update(School).filter_by(id=bindparam("school_id")).values(log_id=School.log_id)
 
 
 def lock(db: Session, school_id: int) -> None:
@@ -15,7 +17,7 @@ def lock(db: Session, school_id: int) -> None:
 
 def hold(db: Session, school_id: int) -> None:
     """Keep other writers out until this transaction ends."""
-    rows_changed(db, update(School).filter_by(id=school_id).values(log_id=School.log_id))
+    rows_changed(db, _TOUCH, school_id=school_id)
 
 
 def note_confirmation(db: Session, school_id: int) -> None:

@@ -6,7 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from sqlalchemy import select
+from sqlalchemy import bindparam, select
 from sqlalchemy.orm import Session
 
 from issuer_app.chain import keys
@@ -21,6 +21,9 @@ if TYPE_CHECKING:
     from eth_account.signers.local import LocalAccount
 
     from registry_contract.client import Call, Issuer
+
+_ALL = select(School).order_by(School.slug)
+_BY_SLUG = select(School).filter_by(slug=bindparam("slug"))
 
 
 class UnknownSchool(NotFound):
@@ -37,11 +40,11 @@ class Profile:
 
 
 def all_schools(db: Session) -> list[School]:
-    return list(db.scalars(select(School).order_by(School.slug)))
+    return list(db.scalars(_ALL))
 
 
 def find_school(db: Session, slug: str) -> School | None:
-    return db.scalar(select(School).where(School.slug == slug))
+    return db.scalar(_BY_SLUG, {"slug": slug})
 
 
 def get_school(db: Session, slug: str) -> School:

@@ -1,7 +1,7 @@
 """Getting hashes timestamped, as durably as diplomas are registered."""
 
 from collections.abc import Sequence
-from functools import partial
+from functools import cache, partial
 
 from sqlalchemy import Select, delete, select
 from sqlalchemy.orm import Session
@@ -24,6 +24,7 @@ def request(db: Session, school: School, hashes: Sequence[bytes]) -> None:
             db.merge(WaitingStamp(hash=one, school_id=school.id, batch=batch_id))
 
 
+@cache
 def waiting() -> Select[str]:
     return select(WaitingStamp.batch).distinct()
 

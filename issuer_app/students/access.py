@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Collection, Sequence
 
-from sqlalchemy import select
+from sqlalchemy import bindparam, select
 from sqlalchemy.orm import Session
 
 from diploma_format.translation import N_, _
@@ -21,12 +21,18 @@ from issuer_app.students.models import Address, Status, Student
 BY_SCHOOL = N_("your school’s account")
 """Stands for the address in a session that a school's own sign-in began."""
 
+_HOLDERS = (
+    select(Student)
+    .filter_by(graduated=True)
+    .join(Address)
+    .where(Address.email == bindparam("email"), Address.status == Status.OPEN)
+    .order_by(Student.school_id, Student.name, Student.id)
+)
+
 
 def holders(db: Session, email: str) -> Sequence[Student]:
     """The graduates, at any school, whom this address reaches now."""
-    query = select(Student).filter_by(graduated=True).join(Address)
-    query = query.where(Address.email == email, Address.status == Status.OPEN)
-    return db.scalars(query.order_by(Student.school_id, Student.name, Student.id)).all()
+    return db.scalars(_HOLDERS, {"email": email}).all()
 
 
 def people_at(db: Session, email: str) -> list[list[Student]]:

@@ -59,16 +59,25 @@ _SOON = 1.0
 _CHUNKS_AHEAD = 64
 _ERASURES_AT_ONCE = 500
 _KEEP = timedelta(days=30)
+# Built once, as they are asked four times a second.
+_WAITING_COHORTS = queries.waiting_cohorts().with_only_columns(Cohort.id)
+_SCHOOLS = select(School.id)
 
 
 def due(db: Session, settings: Settings) -> Iterator[str]:
     """The jobs that are due, the most urgent first."""
+    yield from outstanding(db, settings)
+    yield from _regular(db)
+
+
+def outstanding(db: Session, settings: Settings) -> Iterator[str]:
+    """The jobs that end once their work is done."""
     yield from (f"revoke {batch}" for batch in db.scalars(revoking.waiting()).all())
     yield from (f"resend {cohort}" for cohort in db.scalars(stage4_register.lost()).all())
     yield from (f"release {school}" for school in db.scalars(embargo.schools_due()).all())
     if settings.smtp_url:
         yield from sending.jobs_due(db)
-    cohort_ids = db.scalars(queries.waiting_cohorts().with_only_columns(Cohort.id)).all()
+    cohort_ids = db.scalars(_WAITING_COHORTS).all()
     # The newest first, so that one correction does not wait behind a graduation.
     for cohort_id in reversed(cohort_ids):
         chunks = stage2_render.chunks_left(db, cohort_id, _CHUNKS_AHEAD)
@@ -76,17 +85,13 @@ def due(db: Session, settings: Settings) -> Iterator[str]:
     yield from (f"stamp {batch}" for batch in db.scalars(stamping.waiting()).all())
     if scrubbing.is_due(db):
         yield "scrub"
-    yield from (
-        "reconcile",
-        "watch",
-        "tidy",
-        "balances",
-        "anchors",
-        "retention",
-        "registrar",
-        "objections",
-    )
-    yield from (f"signer {school_id}" for school_id in db.scalars(select(School.id)).all())
+
+
+def _regular(db: Session) -> Iterator[str]:
+    """The jobs that come round again and again, whether or not anything has happened."""
+    yield from ("reconcile", "watch", "tidy", "balances")
+    yield from ("anchors", "retention", "registrar", "objections")
+    yield from (f"signer {school_id}" for school_id in db.scalars(_SCHOOLS).all())
 
 
 def run(site: Site, job: str) -> None:

@@ -1,6 +1,7 @@
 """Drawing all the lines and shapes that are the same on every diploma of a design."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
+from functools import lru_cache
 from io import BytesIO
 from typing import NamedTuple
 
@@ -30,14 +31,15 @@ class Artwork(NamedTuple):
     emblem: Ornament | None = None  # In the place of a logo.
 
 
+@lru_cache(maxsize=16)
 def draw_artwork(
     size: tuple[float, float],
     palette: Palette,
     frame: Frame | None,
-    ornaments: Sequence[tuple[Ornament, Area]],
-    rules: Sequence[Area],
+    ornaments: tuple[tuple[Ornament, Area], ...],
+    rules: tuple[Area, ...],
 ) -> bytes:
-    """A PDF of one page, with no text."""
+    """A PDF of one page, with no text. It is remembered, as most designs differ only in words."""
     # A canvas starts in Helvetica and lists it, unembedded, even if nothing is written.
     # An unused TrueType font leaves no trace.
     registerFont(TTFont("Vera", "Vera.ttf"))

@@ -5,11 +5,11 @@ import zipfile
 from datetime import UTC, datetime, timedelta
 
 import pytest
+import time_machine
 
 from issuer_app.core import times
 from issuer_app.core.database import now
 from issuer_app.core.errors import Refusal
-from issuer_app.issuing import embargo
 from tests.installation import roster_of, row
 from tests.portal import text_of
 
@@ -29,17 +29,17 @@ def subjects(portal):
     return [letter.subject for letter in portal.letters("ana@example.org")]
 
 
-def time_passes(portal, monkeypatch, days):
-    monkeypatch.setattr(embargo, "now", lambda: now() + timedelta(days=days))
-    portal.work()
+def time_passes(portal, days):
+    with time_machine.travel(now() + timedelta(days=days)):
+        portal.work()
 
 
-def test_no_student_is_told_until_the_time_has_come(portal, held, monkeypatch):
+def test_no_student_is_told_until_the_time_has_come(portal, held):
     portal.visitor().post_form("/student/sign-in", email=held["email"])
     portal.staff().post_form(f"/students/{held['student']}/addresses/link", email=held["email"])
-    time_passes(portal, monkeypatch, 29)
+    time_passes(portal, 29)
     assert subjects(portal) == []
-    time_passes(portal, monkeypatch, 31)
+    time_passes(portal, 31)
     portal.work()
     assert subjects(portal).count("Your diploma from North University") == 1
     assert portal.student(held["email"]).diplomas() == {held["id"]}
@@ -129,13 +129,13 @@ def test_what_is_no_time_is_refused(text):
         times.parse(text, UTC)
 
 
-def test_an_award_that_is_issued_again_during_the_hold_still_waits(portal, held, monkeypatch):
+def test_an_award_that_is_issued_again_during_the_hold_still_waits(portal, held):
     portal.host.run("revoke", held["id"], "--school=north", "--reason=Mistaken")
     (again,) = portal.host.issue("--reissue", roster=roster_of(row()))["diplomas"]
-    time_passes(portal, monkeypatch, 29)
+    time_passes(portal, 29)
     assert subjects(portal) == []
     assert "Students are told on" in text_of(portal.staff().get(f"/cohorts/{again['cohort']}"))
-    time_passes(portal, monkeypatch, 31)
+    time_passes(portal, 31)
     assert portal.student(held["email"]).diplomas() == {again["id"]}
 
 
