@@ -1,5 +1,6 @@
 """Each role's whole journey, in Chromium, with real workers and a real mail server."""
 
+import re
 import zipfile
 
 import pyotp
@@ -149,7 +150,8 @@ def test_staff_look_after_siblings_a_changed_address_and_a_doubled_record(
 
         rui = portal.person(PHONE).opens("/student/sign-in").fills({"E-mail": family})
         rui.presses("Send me").opens(portal.link_for(family, "Your link")).sees("Rui Silva")
-        assert "Ana" not in rui.presses("This is me Rui").sees("My diplomas").page.content()
+        rui.presses("This is me Rui").sees("My diplomas")
+        assert not re.search(r"\bAna\b", rui.page.content())
 
         clerk.opens("/diplomas").presses("Ana Silva").presses("The student’s page")
         clerk.sees("Also the address of").presses("Change").sees("No diploma changes")

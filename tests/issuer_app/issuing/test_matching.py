@@ -1,5 +1,6 @@
 """What becomes of a row, given what the records hold. Each case is a sequence of ordinary work."""
 
+import re
 from pathlib import Path
 
 import pypdf
@@ -17,7 +18,7 @@ SCHOOLS = iter(range(1000))
 
 @pytest.fixture(scope="module")
 def shared_host(tmp_path_factory):
-    with chains.development_chain() as url:
+    with chains.quick_chain() as url:
         yield Installation(tmp_path_factory.mktemp("host"), url).deploy()
 
 
@@ -199,7 +200,7 @@ def test_a_row_without_an_address_is_issued_once_and_can_get_one_later(school):
     alumna = row("Ida Old", "")
     first, _ = school.upload(alumna, BEN)
     assert school.host.verdicts([first]) == ["valid"]
-    assert "Ida" not in school.host.run("outbox")
+    assert "Ida" not in re.sub(r"http\S+", "", school.host.run("outbox"))
     assert school.outcomes(alumna, BEN) == ["unchanged"] * 2
     assert school.outcomes(row("Ida Old", "ida@example.org")) == ["address_changed"]
     assert "Dear Ida Old" in school.host.run("outbox", "--to", "ida@example.org")

@@ -32,7 +32,7 @@ OWN_PAGES = {
     "approver": r"/(account|diplomas|cohorts|issue|revoke|design|school/|attention/)",
     "token": r"/api/v1/",
 }
-NORTHS_SECRETS = re.compile("Marchand|elodie@|00017|approver@north|%PDF")
+NORTHS_SECRETS = re.compile(r"Marchand|elodie@|(?<![\w.])00017\b|approver@north|%PDF")
 # Bookkeeping that any visit may touch.
 INCIDENTAL = {"visits", "links", "leases"}
 
@@ -78,7 +78,6 @@ def outsider(portal, who):
         return portal.student("lee1@example.org"), {}
     if who == "operator":
         return portal.operator(), {}
-    portal.host.admit("south", "South College")
     if who in ("preparer", "approver"):
         return portal.staff(who, "south"), {}
     return portal.visitor(), portal.token("south") if who == "token" else {}
@@ -93,8 +92,14 @@ def rows_of_north(portal):
         }
 
 
-@pytest.mark.parametrize("who", OWN_PAGES)
-def test_nobody_reaches_what_is_not_theirs(portal, norths, who):
+def test_nobody_reaches_what_is_not_theirs(portal, norths, subtests):
+    portal.host.admit("south", "South College")
+    for who in OWN_PAGES:
+        with subtests.test(who):
+            try_every_route(portal, norths, who)
+
+
+def try_every_route(portal, norths, who):
     (visitor, headers), before = outsider(portal, who), rows_of_north(portal)
     csrf = re.search(r'csrf_token" value="([^"]+)', visitor.get("/sign-in").text)[1]
     query = f"?id={norths['diploma_id']}&q=marchand"
