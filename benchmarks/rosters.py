@@ -31,7 +31,8 @@ def run() -> bool:
         folder = Path(name)
         old = subprocess.check_output(["git", "archive", RELEASE_1, "issuer_app"], cwd=_ROOT)
         with tarfile.open(fileobj=io.BytesIO(old)) as archive:
-            archive.extractall(folder, filter="data")
+            archive.extraction_filter = getattr(tarfile, "data_filter", None)  # New in 3.11.4.
+            archive.extractall(folder)
         (folder / "roster.csv").write_bytes(_csv(100_000))
         book = openpyxl.Workbook(write_only=True)
         sheet = book.create_sheet()

@@ -29,7 +29,8 @@ class OldInstallation:
 
     def __init__(self, folder):
         with tarfile.open(RELEASE_1 / "data.tar.xz") as archive:
-            archive.extractall(folder, filter="data")
+            archive.extraction_filter = getattr(tarfile, "data_filter", None)  # New in 3.11.4.
+            archive.extractall(folder)
         self.folder, self.data = folder, folder / "data"
         self.database = self.data / "diploma.sqlite3"
 
