@@ -11,6 +11,14 @@ from tests.tools import ROOT, require
 
 _AXE = ROOT / ".tools" / "node_modules" / "axe-core" / "axe.min.js"
 _AXE_TAGS = ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa", "wcag22aa", "best-practice"]
+_GRAVE = ["serious", "critical"]
+# A finding has the impact of its rule, so the milder rules need not run.
+_RUN_AXE = """([tags, grave]) => {
+  const mild = axe._audit.rules.filter(rule => rule.impact && !grave.includes(rule.impact));
+  const rules = Object.fromEntries(mild.map(rule => [rule.id, { enabled: false }]));
+  const options = { runOnly: tags, rules, resultTypes: ["violations"], preload: false };
+  return axe.run(options).then(report => report.violations);
+}"""
 _QUIET = [
     "--disable-background-networking",
     "--disable-component-update",
@@ -18,6 +26,9 @@ _QUIET = [
     "--disable-quic",
     "--disable-sync",
     "--no-first-run",
+    # A page lives for a moment, so helper processes and optimised scripts cost more than they save.
+    "--in-process-gpu",
+    "--js-flags=--no-opt --no-maglev --no-flush-bytecode --single-threaded-gc",
 ]
 
 
@@ -33,18 +44,23 @@ def chromium():
         yield browser
 
 
+def carry_axe(page):
+    """Have axe-core at hand on each page that this tab opens, so that it is compiled only once."""
+    if _AXE.exists():
+        page.add_init_script(f"window.loadAxe = () => {{{_AXE.read_text(encoding='utf-8')}\n}}")
+
+
 def serious_findings(page):
     """The page's serious and critical faults of accessibility, as lines to read in a failure."""
     if not _AXE.exists():
         stop = pytest.fail if os.environ.get("CI") else pytest.skip
         stop("axe-core is not installed: run make tools")
-    page.evaluate(_AXE.read_text(encoding="utf-8"))  # A strict CSP would refuse a script tag.
-    report = page.evaluate(
-        "tags => axe.run({ runOnly: tags, resultTypes: ['violations'], preload: false })", _AXE_TAGS
-    )
+    if not page.evaluate("Boolean(window.axe ?? (window.loadAxe?.(), window.axe))"):
+        page.evaluate(_AXE.read_text(encoding="utf-8"))  # A strict CSP would refuse a script tag.
+    violations = page.evaluate(_RUN_AXE, [_AXE_TAGS, _GRAVE])
     return [
         f"{violation['id']}: {violation['help']}: {node['html']}"
-        for violation in report["violations"]
+        for violation in violations
         for node in violation["nodes"]
-        if node["impact"] in ("serious", "critical")
+        if node["impact"] in _GRAVE
     ]

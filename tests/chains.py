@@ -6,15 +6,17 @@ import time
 from contextlib import contextmanager
 from datetime import date
 from hashlib import sha256
+from tempfile import TemporaryDirectory
 
 from eth_account import Account
 
 from diploma_format import Record, Tree, add_proof, read_diploma
 from diploma_format.code import Code, CodeTree
 from registry_contract.client import Node, Registry
-from registry_contract.devchain import DevChain
-from tests.direct_lines import NearChain, kept_open
-from tests.tools import ROOT, free_port, require
+from registry_contract.devchain import CHAIN_ID, DevChain
+from tests.direct_lines import RepeatingChain, through_socket
+from tests.servers import eventually
+from tests.tools import ROOT, find, free_port, require
 from verifier import Nodes
 from verifier.facts import Unavailable
 from verifier.rpc import Node as Rpc
@@ -23,21 +25,33 @@ SCHOOL_NAME = "Example University"
 
 
 def development_chain():
-    return NearChain(DevChain()).in_background()
+    return RepeatingChain(DevChain()).in_background()
 
 
 @contextmanager
-def anvil(*options):
+def anvil(*options, settling=False):
     port = free_port()
     # Otherwise it writes old states to the home folder, and leaves gigabytes there when killed.
     sparing = ["--prune-history", "500", "--threads", "1"]
     command = [require("anvil"), "--silent", "--port", str(port), *sparing, *options]
-    with subprocess.Popen(command) as process:
+    with (
+        TemporaryDirectory() as folder,
+        subprocess.Popen([*command, "--ipc", path := f"{folder}/socket"]) as process,
+    ):
         try:
-            with kept_open(wait_for_node(f"http://127.0.0.1:{port}")) as url:
+            url = wait_for_node(f"http://127.0.0.1:{port}")
+            eventually(lambda: os.path.exists(path))
+            with through_socket(url, path, settling=settling):
                 yield url
         finally:
             process.kill()
+
+
+def quick_chain():
+    """anvil in the place of the much slower development chain, if it is installed."""
+    if find("anvil"):
+        return anvil("--chain-id", str(CHAIN_ID), settling=True)
+    return development_chain()
 
 
 @contextmanager
@@ -56,11 +70,11 @@ def hardhat(folder):
 
 
 def wait_for_node(url):
-    for _ in range(1200):
+    for _ in range(3000):
         try:
             Rpc(url).chain_id()
         except Unavailable:
-            time.sleep(0.05)
+            time.sleep(0.02)
         else:
             return url
     raise TimeoutError(f"no node came up at {url}")

@@ -1,28 +1,23 @@
-import gc
+"""Setting up the run. The process that only hands tests out imports nothing heavy."""
+
 import os
-from contextlib import closing
-from functools import cache
+import shutil
+import tempfile
+from pathlib import Path
 
 import pytest
-from hypothesis import HealthCheck, settings
 
-from issuer_app.core.processes import cores
-from issuer_app.installation.preloading import import_everything
-from registry_contract.devchain import ChainServer, DevChain
-from tests import chains, servers, shortcuts, unattended
-from tests.direct_lines import NearChain
-from tests.portal import Portal
-from tests.templates import Template
+from verifier.processes import cores
 
-settings.register_profile(
-    "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=[*HealthCheck]
-)
-settings.load_profile("seeded")
+_MEMORY = Path("/dev/shm")
+_ROOM_NEEDED = 4 * 2**30
 
 
 @pytest.hookimpl(tryfirst=True)
-def pytest_configure():
-    shortcuts.keep_files_in_memory()
+def pytest_configure(config):
+    _keep_files_in_memory()
+    if hasattr(config, "workerinput") or not config.getoption("numprocesses"):
+        config.pluginmanager.import_plugin("tests.fixtures")
 
 
 def pytest_xdist_auto_num_workers():
@@ -30,107 +25,10 @@ def pytest_xdist_auto_num_workers():
     return cores() + 1
 
 
-def pytest_collection_finish():
-    """Spare the garbage collector all that imports have made, as the command does."""
-    import_everything()
-    gc.freeze()
-    gc.set_threshold(50_000)
-
-
-@pytest.fixture(scope="session", autouse=True)
-def _shortcuts():
-    with pytest.MonkeyPatch.context() as patch:
-        shortcuts.take_all(patch)
-        yield
-
-
-@pytest.fixture(autouse=True)
-def _own_environment(monkeypatch, tmp_path_factory):
-    """No test reads or writes the settings of whoever runs it."""
-    for name in [name for name in os.environ if name.startswith("DIPLOMA_")]:
-        monkeypatch.delenv(name)
-    monkeypatch.setenv("XDG_CONFIG_HOME", str(tmp_path_factory.mktemp("config")))
-
-
-@pytest.fixture(scope="session")
-def templates(tmp_path_factory):
-    return cache(lambda server: Template(tmp_path_factory.mktemp("template"), server))
-
-
-@pytest.fixture
-def template(request, templates):
-    """For the database that the test runs on."""
-    chosen = getattr(request.node, "callspec", None) and request.node.callspec.params.get(
-        "any_host"
-    )
-    return templates(request.getfixturevalue("postgresql") if chosen == "postgresql" else None)
-
-
-@pytest.fixture
-def chain_url(request, tmp_path_factory):
-    """An empty development chain or, in a test that has a host, the one with its registry."""
-    if {"host", "any_host"} & set(request.fixturenames):
-        chain = request.getfixturevalue("template").chain(tmp_path_factory.mktemp("chain"))
-        server = NearChain(chain)
-    else:
-        server = ChainServer(chain := DevChain())
-    with closing(chain), server.in_background() as url:
-        yield url
-
-
-@pytest.fixture
-def anvil_url():
-    with chains.anvil() as url:
-        yield url
-
-
-@pytest.fixture
-def world(chain_url):
-    return chains.World(chain_url)
-
-
-@pytest.fixture(scope="module")
-def shared_world():
-    """For tests that only add diplomas of their own."""
-    with chains.development_chain() as url:
-        yield chains.World(url)
-
-
-@pytest.fixture
-def host(template, tmp_path, chain_url):
-    """An installation with a registry and the school `north`."""
-    with template.installation(tmp_path / "host", chain_url) as installation:
-        yield installation
-
-
-@pytest.fixture(scope="session")
-def postgresql():
-    with servers.postgresql() as server:
-        yield server
-
-
-@pytest.fixture(params=["sqlite", "postgresql"])
-def any_host(template, tmp_path, chain_url):
-    """`host`, on each of the databases."""
-    with template.installation(tmp_path / "host", chain_url) as installation:
-        yield installation
-
-
-@pytest.fixture
-def portal(any_host):
-    with any_host.site() as site:
-        yield Portal(any_host, site)
-
-
-@pytest.fixture(params=["anvil", "hardhat"])
-def other_node_url(request, tmp_path_factory):
-    """Each of the nodes that are not ours."""
-    on_anvil = request.param == "anvil"
-    with chains.anvil() if on_anvil else chains.hardhat(tmp_path_factory.mktemp("hardhat")) as url:
-        yield url
-
-
-@pytest.fixture
-def station(tmp_path):
-    with unattended.station(tmp_path) as found:
-        yield found
+def _keep_files_in_memory():
+    """Put temporary files where waiting for the disk costs nothing, if there is such a place."""
+    if "TMPDIR" in os.environ or not os.access(_MEMORY, os.W_OK):
+        return
+    runs_programs = not os.statvfs(_MEMORY).f_flag & os.ST_NOEXEC
+    if runs_programs and shutil.disk_usage(_MEMORY).free > _ROOM_NEEDED:
+        os.environ["TMPDIR"] = tempfile.tempdir = str(_MEMORY)

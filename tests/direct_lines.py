@@ -6,11 +6,10 @@ faulty proxy in between, go the ordinary way.
 
 import json
 import os
+import socket
 import threading
 import time
-from contextlib import closing, contextmanager
-from http.client import HTTPConnection
-from urllib.parse import urlsplit
+from contextlib import contextmanager
 
 from web3 import HTTPProvider
 
@@ -18,12 +17,14 @@ from registry_contract.devchain import ChainServer
 from verifier import rpc
 
 _READS = ("eth_get", "eth_call", "eth_chainId", "eth_accounts", "eth_maxPriorityFeePerGas")
+_SETTLING_TRIES = 2000
 _lines = {}
 os.register_at_fork(after_in_child=_lines.clear)
 
 
 def use(patch):
     make_request, post = HTTPProvider._make_request, rpc.Node._post
+    serve = ChainServer.in_background
 
     def of_web3(provider, method, body):
         return ask(provider.endpoint_uri, body) or make_request(provider, method, body)
@@ -31,6 +32,12 @@ def use(patch):
     def of_verifier(node, body):
         return (200, answer) if (answer := ask(node._url, body)) else post(node, body)
 
+    @contextmanager
+    def with_a_line(self):
+        with serve(self) as url, line(url, lambda body: json.dumps(self.answer(body)).encode()):
+            yield url
+
+    patch.setattr(ChainServer, "in_background", with_a_line)
     patch.setattr(HTTPProvider, "_make_request", of_web3)
     patch.setattr(rpc.Node, "_post", of_verifier)
 
@@ -47,37 +54,42 @@ def line(url, answer):
     try:
         yield url
     finally:
-        del _lines[url]
+        _lines.pop(url, None)
 
 
 @contextmanager
-def kept_open(url):
-    """A line that is one lasting connection."""
-    connection, turn = HTTPConnection(urlsplit(url).netloc), threading.Lock()
+def through_socket(url, path, *, settling=False):
+    """A line to anvil's Unix socket. With `settling`, sending returns only after the mining."""
+    connection, turn = socket.socket(socket.AF_UNIX), threading.Lock()
+    connection.connect(path)
+    answers = connection.makefile("rb")
 
     def answer(body):
         with turn:
-            connection.request("POST", "/", body, {"Content-Type": "application/json"})
-            return connection.getresponse().read()
+            connection.sendall(body)
+            return answers.readline()
 
-    with closing(connection), line(url, answer):
+    def settled(body):
+        given = answer(body)
+        if b'"eth_send' in body and (sent := json.loads(given).get("result")):
+            asking = {"jsonrpc": "2.0", "id": 1, "method": "eth_getTransactionReceipt"}
+            receipt = json.dumps(asking | {"params": [sent]}).encode()
+            for _ in range(_SETTLING_TRIES):  # One with a later nonce is never mined.
+                if json.loads(answer(receipt))["result"]:
+                    break
+                time.sleep(0.001)
+        return given
+
+    with connection, answers, line(url, settled if settling else answer):
         yield url
 
 
-class NearChain(ChainServer):
-    """A development chain with a line. It repeats answers until it is changed, for up to 30 s."""
+class RepeatingChain(ChainServer):
+    """A development chain that repeats answers until it is changed, for up to 30 seconds."""
 
     def __init__(self, chain):
         super().__init__(chain)
         self._answers, self._turn = {}, threading.Lock()
-
-    @contextmanager
-    def in_background(self):
-        with (
-            super().in_background() as url,
-            line(url, lambda body: json.dumps(self.answer(body)).encode()),
-        ):
-            yield url
 
     def _call(self, name, params):
         key = name, repr(params), time.time() // 30

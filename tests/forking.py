@@ -1,7 +1,7 @@
 """`diploma` in a process of its own, which is forked from one that has already warmed up.
 
-Imports and first uses take a new process several seconds. The tests of the story, the exit and
-the deployment pay that, and so notice a missing import. The others start their processes here.
+Imports and first uses take a new process several seconds. The tests of the story, of installing
+and of the deployment pay that, and so notice a missing import. The others start theirs here.
 """
 
 import multiprocessing
@@ -26,7 +26,9 @@ def forked(*arguments, first=None):
     """
     reading, writing = _SERVER.Pipe(duplex=False)
     words = [*map(os.fspath, arguments)]
-    process = _SERVER.Process(target=_run, args=(words, dict(os.environ), writing, first))
+    process = _SERVER.Process(
+        target=_run, args=(words, os.getcwd(), dict(os.environ), writing, first)
+    )
     with chdir(ROOT), writing:  # The server finds its modules by the folder that it starts in.
         process.start()
     with reading, open(reading.fileno(), closefd=False) as process.stdout:
@@ -39,8 +41,18 @@ def forked(*arguments, first=None):
             process.join()
 
 
-def _run(words, environment, output, first):
+def finished(*arguments, code=0, first=None):
+    """Run the command to its end, which must be with this exit code, and give its output."""
+    with forked(*arguments, first=first) as process:
+        output = process.stdout.read()
+        process.join()
+    assert process.exitcode == code, output
+    return output
+
+
+def _run(words, folder, environment, output, first):
     os.setsid()
+    os.chdir(folder)
     os.environ.clear()
     os.environ.update(environment)
     os.dup2(output.fileno(), sys.stdout.fileno())

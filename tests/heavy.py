@@ -1,11 +1,11 @@
 """Small files that take a library gigabytes or minutes to open."""
 
 import io
+import struct
 import zlib
 
 from fontTools.fontBuilder import FontBuilder
 from fontTools.pens.ttGlyphPen import TTGlyphPen
-from PIL import Image
 
 
 def pdf_of(page, *streams):
@@ -41,8 +41,12 @@ def nested_forms(depth=9):
 
 
 def vast_png(side=30_000):
-    Image.new("1", (side, side)).save(data := io.BytesIO(), "PNG")
-    return data.getvalue()
+    """Written by its chunks, since Pillow would take a gigabyte to save it."""
+    head = struct.pack(">IIBB3x", side, side, 1, 0)
+    rows = zlib.compress(bytes((side + 15) // 8 * side), 1)
+    chunks = [b"IHDR" + head, b"IDAT" + rows, b"IEND"]
+    framed = (struct.pack(">I", len(one) - 4) + one + zlib.crc32(one).to_bytes(4) for one in chunks)
+    return b"\x89PNG\r\n\x1a\n" + b"".join(framed)
 
 
 def nested_font(depth=14):

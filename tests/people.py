@@ -7,7 +7,7 @@ from pathlib import Path
 
 from playwright.sync_api import expect
 
-from tests.browser import serious_findings
+from tests.browser import carry_axe, serious_findings
 from tests.forking import forked
 from tests.portal import link_in
 from tests.servers import eventually, smtp_server
@@ -47,6 +47,7 @@ def served(host, browser):
 class Person:
     def __init__(self, page):
         self.page, self.faults = page, []
+        carry_axe(page)
         page.set_default_timeout(60_000)
         page.on("pageerror", lambda error: self.faults.append(error.message))
         page.on(

@@ -16,6 +16,8 @@ from tests.installation import ROSTER
 
 PASSWORD = "a few unrelated words"
 
+_TOKEN = re.compile(r'name="csrf_token" value="([^"]+)"')
+
 
 def link_in(text):
     return re.search(r"^https?://\S+$", text.replace("\r", ""), re.M)[0]
@@ -55,9 +57,18 @@ _TEMPLATES = _CompiledTemplates()
 
 
 class Visitor(FlaskClient):
+    _token = None
+
+    def open(self, *arguments, **options):
+        answer = super().open(*arguments, **options)
+        self._token = answer.mimetype == "text/html" and _TOKEN.search(answer.text)
+        return answer
+
     def post_form(self, path, **fields):
         """Post with this session's CSRF token, and follow redirects."""
-        token = re.search(r'name="csrf_token" value="([^"]+)"', self.get("/sign-in").text)[1]
+        if not self._token:
+            self.get("/sign-in")
+        token = self._token[1]
         return self.post(path, data={**fields, "csrf_token": token}, follow_redirects=True)
 
     def press(self, page, label, typed=None, **fields):
@@ -130,20 +141,25 @@ class Portal:
         page = self.staff(school=school, name="it").post_form("/school/tokens", label="SIS")
         return {"Authorization": "Bearer " + re.search(r"diploma_[\w-]{43}", page.text)[0]}
 
-    def letters(self, address=None):
+    def letters(self, address=None, most=100):
         try:
             with self.site.transaction():
-                return outbox.outbox(self.site, 100, address)
+                return outbox.outbox(self.site, most, address)
         finally:
             self.site.database.end_session()
 
     def link(self, address):
         """The link in the newest mail that has one, with its secret in the path."""
-        texts = (letter.text for letter in self.letters(address) if "\nhttp" in letter.text)
-        return path_of(link_in(next(texts)))
+        newest_first = (one for most in (1, 100) for one in self.letters(address, most))
+        return path_of(link_in(next(one.text for one in newest_first if "\nhttp" in one.text)))
 
     def work(self, rounds=5):
-        """What the workers would do."""
+        """What the workers would do, until nothing is outstanding or the rounds are over."""
+        site = self.site
         for _ in range(rounds):
-            for job in list(jobs.due(self.site.db, self.site.settings)):
-                jobs.run(self.site, job)
+            for job in list(jobs.due(site.db, site.settings)):
+                jobs.run(site, job)
+            done = not any(jobs.outstanding(site.db, site.settings))
+            site.database.end_session()
+            if done:
+                return

@@ -3,11 +3,7 @@
 No shortcut changes a result. Forked commands take them too, and newly started ones take none.
 """
 
-import os
-import shutil
 import sqlite3
-import tempfile
-from pathlib import Path
 
 import pyrage
 import sqlalchemy
@@ -16,21 +12,10 @@ from sqlalchemy import Engine
 from werkzeug.routing import Rule
 
 from issuer_app.accounts import services as accounts
+from issuer_app.api import views as api
 from issuer_app.chain import keys
-from issuer_app.core import database
+from issuer_app.core import database, sandbox
 from tests import direct_lines, quick_age
-
-_MEMORY = Path("/dev/shm")
-_ROOM_NEEDED = 4 * 2**30
-
-
-def keep_files_in_memory():
-    """Put temporary files where waiting for the disk costs nothing, if there is such a place."""
-    if "TMPDIR" in os.environ or not os.access(_MEMORY, os.W_OK):
-        return
-    runs_programs = not os.statvfs(_MEMORY).f_flag & os.ST_NOEXEC
-    if runs_programs and shutil.disk_usage(_MEMORY).free > _ROOM_NEEDED:
-        os.environ["TMPDIR"] = tempfile.tempdir = str(_MEMORY)
 
 
 def take_all(patch):
@@ -41,6 +26,10 @@ def take_all(patch):
     patch.setattr(Rule, "_compile_builder", _url_builder)
     patch.setattr(database, "create_engine", _create_engine)
     patch.setattr(database, "_migrate", _MigratingOnce(database._migrate))
+    patch.setattr(
+        api.pages, "register_views_in_doc", _DescribingOnce(api.pages.register_views_in_doc)
+    )
+    patch.setattr(sandbox, "fresh_child", sandbox.child)  # A used one has done its imports.
     direct_lines.use(patch)
 
 
@@ -102,3 +91,17 @@ def _url_builder(rule, append_unknown):
     if key not in _builders:
         _builders[key] = _compile_builder(rule, append_unknown)
     return _builders[key]
+
+
+class _DescribingOnce:
+    """Writes the OpenAPI description for the first portal, and gives that to each later one."""
+
+    def __init__(self, describe):
+        self._describe, self._spec = describe, None
+
+    def __call__(self, api, app, spec, **options):
+        if self._spec is None:
+            self._describe(api, app, spec, **options)
+            self._spec = spec
+        self._spec._tags.clear()  # The caller adds its tag next.
+        api.spec = self._spec

@@ -4,6 +4,8 @@ import os
 import shutil
 import socket
 import sys
+from contextlib import suppress
+from itertools import cycle
 from pathlib import Path
 
 import pytest
@@ -15,12 +17,19 @@ _EXTRA_PATH = [
     Path("/usr/sbin"),
     *sorted(Path("/usr/lib/postgresql").glob("*/bin"), reverse=True),
 ]
+_FIRST_PORT = 12_000 + 500 * (os.getpid() % 40)  # Workers start together, so theirs differ.
+_PORTS = cycle(range(_FIRST_PORT, _FIRST_PORT + 500))
+
+
+def find(program):
+    """The program's path, or None."""
+    path = os.pathsep.join([*map(str, _EXTRA_PATH), os.environ.get("PATH", "")])
+    return shutil.which(program, path=path)
 
 
 def require(program):
     """The program's path. Without it the test skips on a laptop, and fails in CI."""
-    path = os.pathsep.join([*map(str, _EXTRA_PATH), os.environ.get("PATH", "")])
-    found = shutil.which(program, path=path)
+    found = find(program)
     if found is None:
         if os.environ.get("CI"):
             pytest.fail(f"{program} must be installed in CI")
@@ -29,6 +38,8 @@ def require(program):
 
 
 def free_port():
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        return probe.getsockname()[1]
+    """A port below those that the system hands out, so that no connection takes it meanwhile."""
+    while True:
+        with socket.socket() as probe, suppress(OSError):
+            probe.bind(("127.0.0.1", port := next(_PORTS)))
+            return port

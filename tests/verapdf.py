@@ -30,7 +30,14 @@ def failures(files, folder, profiles=("3u", "ua1")):
     paths = {str(folder / f"{number}.pdf"): name for number, name in enumerate(files)}
     for path, name in paths.items():
         Path(path).write_bytes(files[name])
-    java = [require("java"), "-XX:TieredStopAtLevel=1", "-cp", os.pathsep.join(map(str, jars))]
+    java = [
+        require("java"),
+        "-XX:TieredStopAtLevel=1",
+        "-XX:+UseSerialGC",
+        "-Xmn200m",
+        "-cp",
+        os.pathsep.join(map(str, jars)),
+    ]
     lines = run(*java, ROOT / "tests" / "Validate.java", ",".join(profiles), *paths).splitlines()
     assert len(lines) == len(files) * len(profiles)
     found = {}

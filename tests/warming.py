@@ -11,7 +11,7 @@ from tests.installation import Installation
 from tests.portal import Portal
 
 shortcuts.take_all(pytest.MonkeyPatch())
-with tempfile.TemporaryDirectory() as folder, chains.development_chain() as url:
+with tempfile.TemporaryDirectory() as folder, chains.quick_chain() as url:
     host = Installation(Path(folder), url).deploy().admit()
     host.revoke(host.issue()["diplomas"][0]["id"])
     with host.site() as site:

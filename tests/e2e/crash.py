@@ -1,9 +1,10 @@
-"""Making a process kill itself with -9 at a step.
+"""Making a process kill itself with -9 at a step, or find its disk full.
 
 A step is the moment before or after anything that lasts: a commit, or sending a transaction.
 """
 
 import os
+import resource
 import signal
 from itertools import count
 
@@ -28,3 +29,9 @@ def kill_at(step):
         return wrapped
 
     Session.commit, Node.broadcast = around(Session.commit), around(Node.broadcast)
+
+
+def fill_disk_at(megabytes):
+    """No file can grow beyond this size. What the process says of that joins its output."""
+    resource.setrlimit(resource.RLIMIT_FSIZE, (int(megabytes * 10**6),) * 2)
+    os.dup2(1, 2)

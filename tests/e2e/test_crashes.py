@@ -1,8 +1,6 @@
 """Processes die and disks fill. Afterwards every student has exactly one valid diploma."""
 
-import resource
 import signal
-import subprocess
 from contextlib import ExitStack
 from functools import partial
 from itertools import count
@@ -18,11 +16,10 @@ from issuer_app.issuing.orders import Order
 from issuer_app.mail.models import Kind, Mail
 from issuer_app.rosters.reader import read_roster
 from issuer_app.schools.services import get_school
-from tests.e2e.crash import kill_at
-from tests.forking import forked
+from tests.e2e.crash import fill_disk_at, kill_at
+from tests.forking import finished, forked
 from tests.installation import Installation
 from tests.servers import eventually, redis_server
-from tests.tools import require
 from verifier.rpc import Node as Rpc
 
 
@@ -102,13 +99,9 @@ def test_revoking_is_killed_at_every_step(host, killed_at):
 @pytest.mark.parametrize("host", ["sqlite"], indirect=True)
 @pytest.mark.parametrize("megabytes", [0.3, 6])
 def test_a_disk_that_fills_while_storing_rows_or_files(host, megabytes):
-    def limit():
-        resource.setrlimit(resource.RLIMIT_FSIZE, (int(megabytes * 10**6),) * 2)
-
-    path = host.write("roster.csv", roster(900))
-    command = [require("diploma"), "--data", host.data, "issue", path, "--school", "north"]
-    full = subprocess.run(command, preexec_fn=limit, capture_output=True, text=True)
-    assert (full.returncode, full.stderr.startswith("Error: The database failed")) == (1, True)
+    path, filling = host.write("roster.csv", roster(900)), partial(fill_disk_at, megabytes)
+    said = finished("--data", host.data, "issue", path, "--school", "north", code=1, first=filling)
+    assert said.startswith("Error: The database failed")
     assert (sent_by_signer(host), len(host.listed())) == (0, 900 if megabytes > 1 else 0)
     host.issue(roster=path)
     assert_whole(host, 900)

@@ -10,6 +10,7 @@ from eth_account import Account
 
 from registry_contract.client import Node
 from tests import processes
+from tests.forking import finished, forked
 from tests.installation import PASSPHRASE, ROSTER
 from tests.releases import running
 from tests.tools import free_port, require
@@ -24,9 +25,16 @@ def in_this_process(_program, _option, data, *arguments, code=0):
     return outcome.stdout
 
 
+def in_its_own(program, *arguments, code=0):
+    """The commands that move a school need all its tables, so they start with nothing imported."""
+    if arguments[2] in ("export", "import"):
+        return processes.run(program, *arguments, code=code)
+    return finished(*arguments, code=code)
+
+
 @pytest.mark.parametrize(
     ("other_node_url", "run"),
-    [("anvil", processes.run), ("hardhat", in_this_process)],
+    [("anvil", in_its_own), ("hardhat", in_this_process)],
     indirect=["other_node_url"],
 )
 def test_schools_and_employers_go_on_without_the_facilitator(
@@ -70,7 +78,8 @@ def test_schools_and_employers_go_on_without_the_facilitator(
     old = issue(host, "north", ROSTER)
     run(*host, "export", "--school", "north", "--out", "north.export")
     port = free_port()
-    with processes.running(*host, "serve", "--port", str(port)):
+    with forked("--data", "host", "serve", "--workers=0", f"--port={port}") as portal:
+        portal.stdout.readline()
         for name in ("diploma-verify.pyz", "trust.json"):
             urllib.request.urlretrieve(f"http://127.0.0.1:{port}/{name}", name)
     shutil.rmtree("host")

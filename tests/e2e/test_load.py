@@ -23,7 +23,7 @@ REFUSED = "too much memory or time|could not be opened in time"
 
 @pytest.fixture(scope="module")
 def served(tmp_path_factory):
-    with chains.development_chain() as url, proxy(url) as node:
+    with chains.quick_chain() as url, proxy(url) as node:
         host = Installation(tmp_path_factory.mktemp("host"), node.url).deploy().admit()
         host.file = Path(host.admit("south", "South College").issue()["diplomas"][0]["file"])
         host.node, host.port = node, free_port()

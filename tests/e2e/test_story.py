@@ -8,6 +8,7 @@ from functools import partial
 import pytest
 
 from tests.chains import wait_for_node
+from tests.forking import finished, forked
 from tests.installation import ROSTER, Installation
 from tests.processes import run, running
 from tests.tools import ROOT, free_port, require
@@ -31,7 +32,7 @@ def issue_and_revoke(diploma, folder):
 def test_on_the_development_chain_with_no_other_process(tmp_path):
     command = [require("diploma"), "--data", tmp_path / "data"]
     diploma = partial(run, *command)
-    assert "6 newly issued" in diploma("demo", "--no-serve")
+    assert "6 newly issued" in finished(*command[1:], "demo", "--no-serve")
     again = Installation(tmp_path, None).run("demo")
     assert "0 newly issued" in again
     assert f"The PDFs are in {tmp_path / 'data-pdfs'}" in again
@@ -59,7 +60,7 @@ def test_on_other_nodes(tmp_path, other_node_url):
 
 def test_against_a_chain_that_runs_by_itself(tmp_path):
     port = free_port()
-    with running(require("diploma"), "--data", tmp_path / "chain", "chain", "--port", str(port)):
+    with forked("--data", tmp_path / "chain", "chain", f"--port={port}"):
         url = wait_for_node(f"http://127.0.0.1:{port}")
         assert ": VALID" in Installation(tmp_path, url).run("demo", "--rpc", url)
 
@@ -79,9 +80,21 @@ def test_installed_outside_the_checkout_from_a_wheel_and_from_git(tmp_path, monk
     run(uv, "build", "--python", sys.executable, "--out-dir", tmp_path, ROOT)
     (wheel,) = tmp_path.glob("*.whl")
     run(uv, "venv", "--python", sys.executable, venv)
-    for source, requirement in {"wheel": wheel, "git": f"git+{ROOT.as_uri()}"}.items():
-        run(uv, "pip", "install", "--python", venv, "-c", ROOT / "constraints.txt", requirement)
-        demo = run(venv / "bin" / "diploma", "--data", source, "demo", "--no-serve", cwd=tmp_path)
-        assert ": REVOKED" in demo
-        assert not list(venv.glob("lib/*/site-packages/migrations"))
+
+    def install(requirement):
+        """Install, and give the path and hash of each file."""
         run(uv, "pip", "uninstall", "--python", venv, "diploma-attestation")
+        run(uv, "pip", "install", "--python", venv, "-c", ROOT / "constraints.txt", requirement)
+        assert not list(venv.glob("lib/*/site-packages/migrations"))
+        (record,) = venv.glob("lib/*/site-packages/diploma_attestation-*/RECORD")
+        with record.open() as lines:
+            return {line for line in lines if ".dist-info/" not in line}
+
+    tried = []
+    for source, requirement in {"wheel": wheel, "git": f"git+{ROOT.as_uri()}"}.items():
+        if (files := install(requirement)) not in tried:  # They differ only before a commit.
+            tried.append(files)
+            demo = run(
+                venv / "bin" / "diploma", "--data", source, "demo", "--no-serve", cwd=tmp_path
+            )
+            assert ": REVOKED" in demo

@@ -30,6 +30,13 @@ def copy_of_two_schools(tmp_path_factory):
 
 
 @pytest.fixture
+def chain_url():
+    """The contract and its client are tested on py-evm, which no other chain stands in for here."""
+    with _serving(None) as url:
+        yield url
+
+
+@pytest.fixture
 def stage(copy_of_two_schools):
     with copy_of_two_schools() as fresh:
         yield fresh

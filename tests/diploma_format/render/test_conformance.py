@@ -67,8 +67,12 @@ def test_every_design_with_every_name(tmp_path):
         "logo and signature": issued(Renderer(Bundle.named(str(EXAMPLE)).load())),
         "background": issued(Renderer(background(drawing))),
         "control": files["classic", NAMES[0]].replace(b"/Marked true", b"/Marked null"),
+        "other control": files["classic", NAMES[0]].replace(b"/AFRelationship", b"/AFRelationshop"),
     }
-    assert verapdf.failures(files, tmp_path) == {"control": "ua1:6.2-1"}
+    assert verapdf.failures(files, tmp_path) == {
+        "control": "ua1:6.2-1",
+        "other control": "3u:6.8-3",
+    }
 
 
 def test_a_screen_reader_gets_the_text_in_order_and_the_code_described(tmp_path):

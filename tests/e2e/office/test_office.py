@@ -97,7 +97,7 @@ def sessions_at(portal, address):
     def linked_page():
         visitor = portal.visitor()
         visitor.post_form("/student/sign-in", email=address)
-        subjects = [one.subject for one in portal.letters(address)[:1]]
+        subjects = [one.subject for one in portal.letters(address, 1)]
         return visitor, subjects == ["Your link to your diplomas"] and visitor.get(
             portal.link(address)
         )

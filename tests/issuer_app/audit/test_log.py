@@ -18,7 +18,7 @@ from tests.portal import Portal
 @pytest.fixture(scope="module")
 def host(tmp_path_factory):
     """Its log was anchored twice, and has an erasure."""
-    with chains.development_chain() as url:
+    with chains.quick_chain() as url:
         host = Installation(tmp_path_factory.mktemp("host"), url).deploy().admit()
         host.revoke(host.issue()["diplomas"][1]["id"])
         host.run("log", "export", "--school", "north", "--out", host.folder / "early.jsonl")

@@ -9,7 +9,10 @@ from issuer_app.core.database import Database, sqlite_url
 from issuer_app.schools.models import School
 from tests.tools import ROOT
 
-SOURCES = {path: ast.parse(path.read_text("utf-8")) for path in (ROOT / "issuer_app").rglob("*.py")}
+
+@pytest.fixture(scope="module")
+def sources():
+    return {path: ast.parse(path.read_bytes()) for path in (ROOT / "issuer_app").rglob("*.py")}
 
 
 def methods_called(tree):
@@ -17,14 +20,14 @@ def methods_called(tree):
     return {called.attr for called in calls if isinstance(called, ast.Attribute)}
 
 
-def test_only_the_database_module_commits():
-    committing = [path.name for path, tree in SOURCES.items() if "commit" in methods_called(tree)]
+def test_only_the_database_module_commits(sources):
+    committing = [path.name for path, tree in sources.items() if "commit" in methods_called(tree)]
     assert committing == ["database.py"]
 
 
-def test_no_function_that_is_given_a_session_opens_a_transaction():
+def test_no_function_that_is_given_a_session_opens_a_transaction(sources):
     functions = [
-        f for tree in SOURCES.values() for f in ast.walk(tree) if isinstance(f, ast.FunctionDef)
+        f for tree in sources.values() for f in ast.walk(tree) if isinstance(f, ast.FunctionDef)
     ]
     given = [one for one in functions if "db" in (argument.arg for argument in one.args.args)]
     assert len(given) > 100

@@ -17,7 +17,7 @@ from tests.tools import require
 @pytest.fixture(scope="module")
 def left(tmp_path_factory):
     """A host of two schools, of which `north` has exported."""
-    with chains.development_chain() as url:
+    with chains.quick_chain() as url:
         host = Installation(tmp_path_factory.mktemp("old"), url).deploy()
         host.admit("south", "South College").admit()
         host.issue(school="south", roster=ROSTER.replace("Lee Min", "Someone Else"))

@@ -51,12 +51,12 @@ def test_a_node_without_the_registry_is_not_saved(host):
     assert json.loads((host.data / "settings.json").read_text())["rpc"] == [host.url]
 
 
-def test_the_operators_node_is_never_published_or_printed(tmp_path, chain_url):
-    host = Installation(tmp_path, chain_url)
-    down = f"http://127.0.0.1:{free_port()}"
+def test_the_operators_node_is_never_published_or_printed(tmp_path):
+    host, down = Installation(tmp_path, None), f"http://127.0.0.1:{free_port()}"
     said = host.run("deploy", "--rpc", f"{down}/secret", fails=True)
     assert said == f"Error: The node at {down[7:]} could not be reached.\n"
-    host.run("deploy", "--rpc", f"{chain_url}/secret")
+    with chains.development_chain() as url:
+        host.run("deploy", "--rpc", f"{url}/secret")
     assert "secret" not in (host.data / "trust.json").read_text()
 
 

@@ -14,11 +14,12 @@ from playwright.sync_api import expect
 
 from tests import node
 from tests.browser import chromium, serious_findings
+from tests.forking import forked
 from tests.installation import PASSPHRASE, roster_of, row
 from tests.portal import Portal, text_of
 from tests.processes import running
-from tests.served import Staff, server
-from tests.tools import free_port, require
+from tests.served import Staff
+from tests.tools import free_port
 
 
 def test_staff_and_a_graduate_sign_in_with_oidc_provider(host, tmp_path):
@@ -30,12 +31,13 @@ def test_staff_and_a_graduate_sign_in_with_oidc_provider(host, tmp_path):
         "bo": {"email": "Bo@example.edu", "email_verified": True},
     }
     provider = node.command_for(Path(__file__).with_name("provider.mjs"), tmp_path)
-    serve = [require("diploma"), "--data", host.data, "serve", f"--port={port}", "--workers=0"]
+    serve = ["--data", host.data, "serve", f"--port={port}", "--workers=0"]
     with (
         running(*provider, str(its_port), f"{url}/sso/north/callback", json.dumps(people)),
-        server(serve, url),
+        forked(*serve) as portal,
         chromium() as browser,
     ):
+        portal.stdout.readline()  # Printed once it listens.
         staff = Staff(host, url)
         client = {"issuer": issuer, "client_id": "portal", "secret": "s3:cr/et"}
         staff.send_form(

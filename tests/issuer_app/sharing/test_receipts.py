@@ -21,7 +21,7 @@ from tests.proxy import error, proxy
 @pytest.fixture(scope="module")
 def story(tmp_path_factory):
     """`early` has a consent, which is withdrawn in `late`, under a new signer and passkey."""
-    with chains.development_chain() as url:
+    with chains.quick_chain() as url:
         host = Installation(tmp_path_factory.mktemp("host"), url).deploy().admit()
         host.issue()
         with host.site() as site:

@@ -1,6 +1,5 @@
 """`diploma chain` as a process, and the file that it keeps."""
 
-import subprocess
 import threading
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, suppress
@@ -9,9 +8,10 @@ import pytest
 import requests
 
 from tests.chains import wait_for_node
+from tests.forking import forked
 from tests.registry_contract.history import fold
 from tests.registry_contract.stage import DAY, Stage, digests, read_event
-from tests.tools import free_port, require
+from tests.tools import free_port
 
 
 @pytest.fixture
@@ -21,9 +21,7 @@ def start(tmp_path):
 
         def start_chain():
             port = free_port()
-            command = [require("diploma"), "--data", tmp_path, "chain", "--port", str(port)]
-            process = running.enter_context(subprocess.Popen(command))
-            running.callback(process.kill)
+            process = running.enter_context(forked("--data", tmp_path, "chain", f"--port={port}"))
             return process, wait_for_node(f"http://127.0.0.1:{port}")
 
         yield start_chain
@@ -45,7 +43,8 @@ def test_state_and_clock_survive_a_restart(start):
     mined = issue(before, before.signer, before.issuer, first)
     head, then = before.registry.head(), mined.time
     process.terminate()
-    assert process.wait() == 0
+    process.join()
+    assert process.exitcode == 0
 
     after = Stage(start()[1], before.registry.address)
     assert after.registry.head() == head
