@@ -72,8 +72,7 @@ def get_diplomas(db: Session, school: School, diploma_ids: Sequence[str]) -> lis
     """The diplomas with these ids, each once. A refusal names every id that is unknown."""
     typed, found = {as_id(one): one for one in diploma_ids}, {}
     for batch in batches([*typed]):
-        rows = db.scalars(select(Diploma).where(Diploma.id.in_(batch)))
-        found.update({one.id: one for one in rows if one.school_id == school.id})
+        found.update(_by_id(db, school, batch))
     if unknown := [repr(text) for key, text in typed.items() if key not in found]:
         raise UnknownDiploma(f"{school.name} has no diploma {' or '.join(unknown)}.")
     return [found[key] for key in typed]
@@ -94,11 +93,16 @@ def get_cohort(db: Session, school: School, cohort_id: str) -> Cohort:
 
 def in_order(db: Session, school: School, diploma_ids: Sequence[str]) -> Iterator[Diploma]:
     for batch in batches(diploma_ids):
-        rows = db.scalars(select(Diploma).where(Diploma.id.in_(batch)))
-        found = {diploma.id: diploma for diploma in rows if diploma.school_id == school.id}
+        found = _by_id(db, school, batch)
         if gone := [diploma_id for diploma_id in batch if diploma_id not in found]:
             raise UnknownDiploma(f"{school.name} no longer has diploma {gone[0]}.")
         yield from (found[diploma_id] for diploma_id in batch)
+
+
+def _by_id(db: Session, school: School, batch: Sequence[str]) -> dict[str, Diploma]:
+    """Those of a batch of ids that are the school's diplomas."""
+    rows = db.scalars(select(Diploma).where(Diploma.id.in_(batch)))
+    return {diploma.id: diploma for diploma in rows if diploma.school_id == school.id}
 
 
 def cohort_digests(db: Session, cohort: Cohort) -> dict[str, bytes]:

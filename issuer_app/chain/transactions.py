@@ -220,8 +220,13 @@ class TransactionQueue:
         return True
 
     def _unmined(self) -> Sequence[Transaction]:
-        which = {"chain_id": self._node.chain_id, "sender": self._key.address, "nonce": self._mined}
-        return self._database.session.scalars(_FROM_NONCE, which).all()
+        db, chain_id = self._database.session, self._node.chain_id
+        return _from_nonce(db, chain_id, self._key.address, self._mined)
+
+
+def _from_nonce(db: Session, chain_id: int, sender: str, nonce: int) -> Sequence[Transaction]:
+    """The sender's stored transactions with this nonce or a later one, in order."""
+    return db.scalars(_FROM_NONCE, {"chain_id": chain_id, "sender": sender, "nonce": nonce}).all()
 
 
 class _Stored(Delivery):
@@ -325,10 +330,8 @@ def offer_again(db: Session, chain: Chain, subject: str) -> bool:
     It needs no key, as the transactions are stored signed. Returns whether any was taken.
     """
     node, taken = chain.node, False
-    own = select(Transaction).filter_by(chain_id=node.chain_id).order_by(Transaction.nonce)
     for sender in set(db.scalars(select(Transaction.sender).filter_by(subject=subject))):
-        unmined = own.filter_by(sender=sender).where(Transaction.nonce >= node.nonce(sender))
-        transactions = db.scalars(unmined).all()
+        transactions = _from_nonce(db, node.chain_id, sender, node.nonce(sender))
         if any(one.subject == subject for one in transactions):
             chain.fund_if_development(sender)
             with suppress(NodeRefused, InsufficientFunds):
