@@ -32,6 +32,7 @@ def kill_at(step):
 
 
 def fill_disk_at(megabytes):
-    """No file can grow beyond this size. What the process says of that joins its output."""
+    """No file can grow beyond this size. The process's errors take the place of its output."""
     resource.setrlimit(resource.RLIMIT_FSIZE, (int(megabytes * 10**6),) * 2)
     os.dup2(1, 2)
+    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)

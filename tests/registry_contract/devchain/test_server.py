@@ -20,12 +20,6 @@ def url():
         yield served
 
 
-@pytest.fixture
-def own_url():
-    with chains.development_chain() as served:
-        yield served
-
-
 def post(url, body):
     response = requests.post(url, data=body, timeout=30)
     assert response.status_code == 200
@@ -140,14 +134,14 @@ def test_logs_are_filtered_by_address_and_topics(stage, registry):
     assert stage.rpc("eth_getLogs", query | {"address": ADDRESS}) == []
 
 
-def test_idle_chain_mines_a_block_so_that_it_does_not_look_stale(own_url):
-    ask(own_url, "evm_increaseTime", [DAY])
-    block = ask(own_url, "eth_getBlockByNumber", ["latest", False])["result"]
+def test_idle_chain_mines_a_block_so_that_it_does_not_look_stale(chain_url):
+    ask(chain_url, "evm_increaseTime", [DAY])
+    block = ask(chain_url, "eth_getBlockByNumber", ["latest", False])["result"]
     assert int(block["timestamp"], 16) == pytest.approx(time.time() + DAY, abs=60)
 
 
-def test_burst_of_blocks_does_not_run_ahead_of_the_clock(own_url):
-    post(own_url, json.dumps([request("evm_mine")] * 20))
-    block = ask(own_url, "eth_getBlockByNumber", ["latest", False])["result"]
+def test_burst_of_blocks_does_not_run_ahead_of_the_clock(chain_url):
+    post(chain_url, json.dumps([request("evm_mine")] * 20))
+    block = ask(chain_url, "eth_getBlockByNumber", ["latest", False])["result"]
     assert int(block["number"], 16) >= 20
     assert int(block["timestamp"], 16) <= time.time()
